@@ -1,0 +1,1 @@
+//! Engine benchmarks and the PCEP load harness.

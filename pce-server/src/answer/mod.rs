@@ -1,0 +1,1 @@
+//! PCEP requests in, replies out.

@@ -1,0 +1,1 @@
+//! The TED that a running server answers from, and its sources.

@@ -1,0 +1,1 @@
+//! Requests and answers in the words of an operator.

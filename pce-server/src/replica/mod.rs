@@ -1,0 +1,1 @@
+//! One order of TED changes for all replicas, through NATS JetStream.

@@ -1,0 +1,1 @@
+//! The PCEP listener and its sessions.

@@ -1,0 +1,1 @@
+//! Exact routing and wavelength assignment on a traffic engineering database.

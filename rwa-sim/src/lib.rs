@@ -1,0 +1,1 @@
+//! Offline planning and dynamic traffic simulation on the routing engine.

@@ -1,0 +1,4 @@
+//! Files, imports and live feeds in; validated TED snapshots out.
+
+pub mod import;
+pub mod ospf;

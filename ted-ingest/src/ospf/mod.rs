@@ -1,0 +1,1 @@
+//! OSPF-TE as a source of the TED.
