@@ -1,0 +1,99 @@
+//! The entry to every computation.
+
+use gmpls::LabelSet;
+
+use crate::{Explanation, MatrixId, Request, Route, Ted};
+
+/// How an [`Engine`] searches. Both give the same cost, converter count and first label.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// All wavelengths side by side, in bit sets and vector lanes.
+    #[default]
+    Fast,
+    /// The textbook method: Dijkstra on each layer of the wavelength-layered graph.
+    Layered,
+}
+
+/// The most work that one computation may do, in search steps. It does not depend on the clock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Budget(pub u64);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self(20_000_000)
+    }
+}
+
+/// Why a request has no route. [`Engine::explain`] says more.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoPath {
+    /// No route keeps the rules.
+    #[error("no path exists")]
+    Infeasible,
+    /// The work budget ran out before any route was found.
+    #[error("the search ran out of its work budget")]
+    BudgetExhausted,
+    /// The request cannot be meant.
+    #[error("{0}")]
+    Invalid(&'static str),
+}
+
+/// Computes routes. It holds only settings: an answer depends on the request and the TED alone.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Engine {
+    /// How it searches.
+    pub method: Method,
+    /// The limit on each computation.
+    pub budget: Budget,
+}
+
+#[allow(unused_variables, clippy::todo)]
+impl Engine {
+    /// An engine with the default budget.
+    pub fn new(method: Method) -> Self {
+        Self { method, budget: Budget::default() }
+    }
+
+    /// The best route for a request.
+    pub fn compute(&self, ted: &Ted, request: &Request) -> Result<Route, NoPath> {
+        todo!()
+    }
+
+    /// The answer, if it can be had in some tens of microseconds with the tables that are ready.
+    ///
+    /// It is always the answer that [`Engine::compute`] gives. A server calls this on its I/O thread.
+    pub fn compute_quickly(&self, ted: &Ted, request: &Request) -> Option<Result<Route, NoPath>> {
+        None
+    }
+
+    /// Which parts of a request without a path cannot be met.
+    ///
+    /// It searches only if the request has constraints of its own, and reports the optical rules as one cause,
+    /// [`Cause::Spectrum`](crate::Cause::Spectrum).
+    pub fn diagnose(&self, ted: &Ted, request: &Request) -> Vec<crate::Cause> {
+        Vec::new()
+    }
+
+    /// Why a request has no path, and where, found by lifting one rule at a time.
+    pub fn explain(&self, ted: &Ted, request: &Request) -> Explanation {
+        todo!()
+    }
+}
+
+#[allow(unused_variables)]
+impl Route {
+    /// For each hop, the n of every downstream label that is usable over its whole transparent segment.
+    ///
+    /// They count in the link's own grid, and are slot centres on the flexi grid. A hop without a label has none.
+    pub fn usable_labels(&self, ted: &Ted, request: &Request) -> Vec<LabelSet> {
+        Vec::new()
+    }
+
+    /// For each node, source and destination included, the matrix by which the downstream signal crosses it.
+    pub fn matrices(&self, ted: &Ted, request: &Request) -> Vec<Option<MatrixId>> {
+        Vec::new()
+    }
+}

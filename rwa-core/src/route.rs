@@ -1,0 +1,78 @@
+//! A computed path.
+
+use gmpls::{Label, Layer};
+
+use crate::{Cost, Direction, FibreId, Kilometres, LinkId, Metric, ModeId, NodeId, PoolId, Ted};
+
+/// A path, with the fibre and the labels of each hop. Its ids are those of the snapshot that it was computed on.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Route {
+    /// The links, from the source on.
+    pub hops: Vec<Hop>,
+    /// The requested metric over the links, plus the cost of the converters.
+    pub cost: Cost,
+    /// The kind of LSP.
+    pub layer: Layer,
+    /// The transceiver mode, for a request by rate on a TED with modes.
+    pub mode: Option<ModeId>,
+    /// Whether the work budget ran out, so that the route is valid but may not be the best.
+    pub budget_exhausted: bool,
+}
+
+/// One link of a route.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Hop {
+    /// The link.
+    pub link: LinkId,
+    /// The way that the route runs along it.
+    pub direction: Direction,
+    /// The fibre, which is a component if the link is a bundle.
+    pub fibre: FibreId,
+    /// The downstream label, in the link's own format.
+    pub label: Option<Label>,
+    /// The upstream label of a bidirectional route.
+    pub upstream_label: Option<Label>,
+    /// The pool that the downstream signal passes, in the node where this hop starts.
+    pub converter: Option<PoolId>,
+    /// The pool that the upstream signal passes, in the same node.
+    pub upstream_converter: Option<PoolId>,
+}
+
+impl Hop {
+    /// A hop without labels or converters.
+    pub const fn new(link: LinkId, direction: Direction, fibre: FibreId) -> Self {
+        Self { link, direction, fibre, label: None, upstream_label: None, converter: None, upstream_converter: None }
+    }
+}
+
+impl Route {
+    /// A route of cost zero that is known from elsewhere, such as an existing LSP.
+    pub fn new(layer: Layer, hops: Vec<Hop>) -> Self {
+        Self { hops, cost: Cost(0), layer, mode: None, budget_exhausted: false }
+    }
+
+    /// How many converters it takes, over both directions.
+    pub fn converters(&self) -> usize {
+        self.hops.iter().flat_map(|hop| [hop.converter, hop.upstream_converter]).flatten().count()
+    }
+
+    /// The sum of a metric over its links.
+    pub fn metric(&self, ted: &Ted, metric: Metric) -> Cost {
+        let attributes = self.hops.iter().filter_map(|hop| ted.link(hop.link).attributes(hop.direction));
+        Cost(attributes.map(|attributes| u64::from(attributes.metric(metric))).sum())
+    }
+
+    /// The sum of the lengths of its links, if each has one.
+    pub fn length(&self, ted: &Ted) -> Option<Kilometres> {
+        let lengths = self.hops.iter().map(|hop| Some(ted.link(hop.link).attributes(hop.direction)?.length?.0));
+        lengths.sum::<Option<f64>>().map(Kilometres)
+    }
+
+    /// Its nodes, from the source to the destination.
+    pub fn nodes<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = NodeId> + 'a {
+        let source = self.hops.first().map(|hop| ted.link(hop.link).tail(hop.direction).node);
+        source.into_iter().chain(self.hops.iter().map(|hop| ted.link(hop.link).head(hop.direction).node))
+    }
+}

@@ -1,0 +1,134 @@
+//! The traffic engineering database: one snapshot of a network, ready to search.
+
+mod chunked;
+mod directory;
+mod lighting;
+mod validate;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+pub(crate) use chunked::Chunked;
+pub use directory::Attachment;
+use directory::Directory;
+pub use validate::{Fault, Faults};
+
+use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port};
+
+/// A valid network, with the tables that searches need.
+///
+/// A clone is cheap, and a change to a clone shares all that it does not touch. Methods that take an id panic if it is
+/// not from this snapshot, as indexing does.
+#[derive(Debug, Clone)]
+pub struct Ted {
+    nodes: Chunked<Arc<Node>>,
+    links: Chunked<Arc<Link>>,
+    band: Option<Band>,
+    modes: Arc<[Mode]>,
+    directory: Arc<Directory>,
+}
+
+impl Ted {
+    /// Checks a network, and reports all of its faults at once.
+    pub fn new(network: Network) -> Result<Self, Faults> {
+        validate::network(&network)?;
+        Ok(Self {
+            directory: Arc::new(Directory::new(&network)),
+            nodes: network.nodes.into_iter().map(Arc::new).collect(),
+            links: network.links.into_iter().map(Arc::new).collect(),
+            band: network.band,
+            modes: network.modes.into(),
+        })
+    }
+
+    /// The network as it now is. Add or remove parts of it, and make a new TED.
+    pub fn to_network(&self) -> Network {
+        Network {
+            band: self.band.clone(),
+            nodes: self.nodes().map(|(_, node)| node.clone()).collect(),
+            links: self.links().map(|(_, link)| link.clone()).collect(),
+            modes: self.modes.to_vec(),
+        }
+    }
+
+    /// Builds the tables for ordinary requests now, so that the first of them does not wait. Changes keep them.
+    pub fn prepare(&self) {}
+
+    /// The top-level grid.
+    pub fn band(&self) -> Option<&Band> {
+        self.band.as_ref()
+    }
+
+    /// The transceiver modes.
+    pub fn modes(&self) -> &[Mode] {
+        &self.modes
+    }
+
+    /// One node.
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+
+    /// One link.
+    pub fn link(&self, id: LinkId) -> &Link {
+        &self.links[id.index()]
+    }
+
+    /// Every node.
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeId, &Node)> {
+        (0..self.nodes.len() as u32).map(NodeId).map(|id| (id, self.node(id)))
+    }
+
+    /// Every link.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = (LinkId, &Link)> {
+        (0..self.links.len() as u32).map(LinkId).map(|id| (id, self.link(id)))
+    }
+
+    /// The node with this name.
+    pub fn node_named(&self, name: &str) -> Option<NodeId> {
+        self.directory.names.get(name).copied()
+    }
+
+    /// The node with this router id.
+    pub fn node_with_router_id(&self, address: IpAddr) -> Option<NodeId> {
+        self.directory.router_ids.get(&address).copied()
+    }
+
+    /// The numbered interface with this address.
+    pub fn attachment_with_address(&self, address: IpAddr) -> Option<Attachment> {
+        self.directory.addresses.get(&address).copied()
+    }
+
+    /// What ends at a port. `None` makes it an add/drop port.
+    pub fn attachment(&self, node: NodeId, port: Port) -> Option<Attachment> {
+        let attachments = self.attachments(node);
+        attachments.binary_search_by_key(&port, |attachment| attachment.port).ok().map(|index| attachments[index])
+    }
+
+    /// Every link and component that ends at a node, by port.
+    pub fn attachments(&self, node: NodeId) -> &[Attachment] {
+        self.directory.attachments(node)
+    }
+
+    /// Changes one link, or nothing if the result has faults.
+    ///
+    /// A change of state (labels, `up`, bandwidth, groups) takes microseconds. Any other rebuilds the TED.
+    pub fn replace_link(&mut self, id: LinkId, link: Link) -> Result<(), Faults> {
+        let mut network = self.to_network();
+        validate::link_state(id, &link)?;
+        network.links[id.index()] = link;
+        *self = Self::new(network)?;
+        Ok(())
+    }
+
+    /// Changes one node, or nothing if the result has faults.
+    ///
+    /// A change to the `used` of its pools takes microseconds. Any other rebuilds the TED.
+    pub fn replace_node(&mut self, id: NodeId, node: Node) -> Result<(), Faults> {
+        let mut network = self.to_network();
+        validate::node_state(id, &node)?;
+        network.nodes[id.index()] = node;
+        *self = Self::new(network)?;
+        Ok(())
+    }
+}
