@@ -1,0 +1,87 @@
+//! The limits that the request itself sets.
+
+use std::ops::Range;
+
+use super::spectrum::Centre;
+use super::{Case, Lane, Verdict, Violation, require};
+use crate::{LabelLimit, Resource, Scope, Waypoint};
+
+pub(super) fn check(case: &Case) -> Verdict {
+    let request = case.request;
+    for (hop, lanes) in case.lanes.iter().enumerate() {
+        lanes.iter().try_for_each(|lane| check_lane(case, hop, lane))?;
+    }
+    for &resource in &request.exclude {
+        let at_source = resource == Resource::Node(request.source.node);
+        require(!at_source && !uses(case, 0..case.lanes.len(), resource), Violation::Excluded(resource))?;
+    }
+    for bound in &request.bounds {
+        require(case.route.metric(case.ted, bound.metric) <= bound.max, Violation::Bound(bound.metric))?;
+    }
+    check_waypoints(case)
+}
+
+fn check_lane(case: &Case, hop: usize, lane: &Lane) -> Verdict {
+    let (affinities, groups) = (case.request.affinities, lane.attributes.admin_groups);
+    let admitted = groups & affinities.exclude_any == 0
+        && (affinities.include_any == 0 || groups & affinities.include_any != 0)
+        && groups & affinities.include_all == affinities.include_all;
+    require(admitted, Violation::Affinities(lane.id))?;
+
+    let wanted = case.request.protection.0;
+    require(wanted == 0 || lane.attributes.protection.0 & wanted != 0, Violation::Protection(lane.id))?;
+
+    let Some(label) = lane.label else { return Ok(()) };
+    for limit in case.request.label_limits.iter().filter(|limit| binds(case, limit, hop, lane)) {
+        let listed = limit.labels.iter().any(|n| Centre::new(limit.grid, n) == Centre::of(label));
+        require(listed != limit.exclude, Violation::LabelLimit(lane.id, limit.scope))?;
+    }
+    Ok(())
+}
+
+fn binds(case: &Case, limit: &LabelLimit, hop: usize, lane: &Lane) -> bool {
+    let in_scope = match limit.scope {
+        Scope::Everywhere => true,
+        Scope::FirstLink => hop == 0,
+        Scope::LastLink => hop == case.last_hop(),
+        Scope::Link(link) => link == lane.id,
+        Scope::Fibre(link, fibre) => link == lane.id && fibre == case.route.hops[hop].fibre,
+    };
+    in_scope && !limit.optional && limit.stream.is_none_or(|stream| stream == lane.stream)
+}
+
+/// Whether one of the hops takes the resource, or arrives at it.
+fn uses(case: &Case, mut hops: Range<usize>, resource: Resource) -> bool {
+    hops.any(|index| {
+        let hop = &case.route.hops[index];
+        match resource {
+            Resource::Node(node) => case.nodes[index + 1] == node,
+            Resource::Link(link) => hop.link == link,
+            Resource::Fibre(link, fibre) => hop.link == link && hop.fibre == fibre,
+            Resource::Srlg(group) => case.lanes[index].iter().any(|lane| lane.attributes.srlgs.contains(&group)),
+        }
+    })
+}
+
+/// A waypoint of several nodes may be met at several places, so all of them are carried on.
+fn check_waypoints(case: &Case) -> Verdict {
+    let mut places = vec![0];
+    for (index, waypoint) in case.request.waypoints.iter().enumerate() {
+        let reachable = |&place: &usize| places.iter().any(|&previous| meets(case, waypoint, previous..place));
+        places = (0..case.nodes.len()).filter(reachable).collect();
+        require(!places.is_empty(), Violation::Waypoint(index))?;
+    }
+    Ok(())
+}
+
+/// Whether `hops`, which start at the previous waypoint, lead to this one as it asks.
+fn meets(case: &Case, waypoint: &Waypoint, hops: Range<usize>) -> bool {
+    let arrival = hops.end.checked_sub(1).map(|hop| &case.route.hops[hop]);
+    hops.start <= hops.end
+        && waypoint.nodes.contains(&case.nodes[hops.end])
+        && waypoint.link.is_none_or(|link| {
+            arrival.is_some_and(|hop| hop.link == link && waypoint.fibre.is_none_or(|fibre| fibre == hop.fibre))
+        })
+        && (!waypoint.strict || hops.len() <= 1)
+        && !waypoint.exclude_before.iter().any(|&resource| uses(case, hops.clone(), resource))
+}
