@@ -2,8 +2,11 @@
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
 use smallvec::SmallVec;
+
+use crate::ParseError;
 
 /// A set of channel numbers, or of flexi-grid slices, of any size.
 ///
@@ -143,6 +146,25 @@ impl FromIterator<i16> for LabelSet {
         let mut set = Self::new();
         labels.into_iter().for_each(|n| set.insert(n));
         set
+    }
+}
+
+/// Reads numbers and inclusive ranges between commas: `-3..5,8`. Blank text is the empty set.
+impl FromStr for LabelSet {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        if text.trim().is_empty() {
+            return Ok(Self::new());
+        }
+        text.split(',').map(str::trim).try_fold(Self::new(), |set, item| {
+            let (low, high) = item.split_once("..").unwrap_or((item, item));
+            match (low.trim_end().parse::<i16>(), high.trim_start().parse::<i16>()) {
+                (Ok(low), Ok(high)) if low <= high => Ok(set.union(&(low..=high).into())),
+                (Ok(_), Ok(_)) => Err(ParseError::new(item, "a range from low to high")),
+                _ => Err(ParseError::new(item, "a label from -32768 to 32767, or a range such as 1..5")),
+            }
+        })
     }
 }
 

@@ -1,5 +1,12 @@
 //! Small attributes of LSPs and links.
 
+use std::fmt;
+use std::str::FromStr;
+
+use bytes::{Buf, BufMut};
+
+use crate::{Field, FieldError, ParseError};
+
 /// An LSP priority, from 0 (highest, and the default) to 7 (RFC 3209, 4.7.1).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Priority(u8);
@@ -10,9 +17,34 @@ impl Priority {
         if number < 8 { Some(Self(number)) } else { None }
     }
 
+    /// All eight, from the highest to the lowest.
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        (0..8).map(Self)
+    }
+
+    /// The number, as on the wire.
+    pub const fn number(self) -> u8 {
+        self.0
+    }
+
     /// The number, which also indexes a table of eight values by priority.
     pub const fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl fmt::Display for Priority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl FromStr for Priority {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let expected = "a priority from 0 (highest) to 7";
+        text.trim().parse().ok().and_then(Self::new).ok_or_else(|| ParseError::new(text, expected))
     }
 }
 
@@ -34,6 +66,20 @@ pub struct InterfaceClass {
     pub code_point: u16,
     /// The application code.
     pub class: u64,
+}
+
+/// The code point has 16 bits, after the S bit and 15 reserved ones.
+impl Field for InterfaceClass {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        let standard = input.try_get_u16()? & 0x8000 != 0;
+        Ok(Self { standard, code_point: input.try_get_u16()?, class: input.try_get_u64()? })
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        out.put_u16(u16::from(self.standard) << 15);
+        out.put_u16(self.code_point);
+        out.put_u64(self.class);
+    }
 }
 
 /// The payload of an LSP: a G-PID (RFC 3471, 3.1.1).
