@@ -1,0 +1,1 @@
+//! Keeps changes on disk, so that they outlive a crash.
