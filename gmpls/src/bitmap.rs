@@ -43,6 +43,10 @@ impl Bitmap {
         out.put_slice(&bytes);
     }
 
+    pub fn base(&self) -> i16 {
+        self.base
+    }
+
     pub fn count(&self) -> u16 {
         self.count
     }

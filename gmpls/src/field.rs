@@ -1,6 +1,8 @@
 //! Reading and writing, as all fields share it.
 
-use bytes::BufMut;
+use std::net::{Ipv4Addr, Ipv6Addr};
+
+use bytes::{Buf, BufMut};
 
 use crate::FieldError;
 
@@ -25,6 +27,62 @@ pub trait Field: Sized {
     }
 }
 
+impl Field for u32 {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        Ok(input.try_get_u32()?)
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        out.put_u32(*self);
+    }
+}
+
+impl Field for Ipv4Addr {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        Ok(input.try_get_u32()?.into())
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        out.put_slice(&self.octets());
+    }
+}
+
+impl Field for Ipv6Addr {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        Ok(input.try_get_u128()?.into())
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        out.put_slice(&self.octets());
+    }
+}
+
+/// Fields one after another, to the end of the input.
+impl<T: Field> Field for Vec<T> {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        repeated(input, T::read)
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        self.iter().for_each(|field| field.write(out));
+    }
+}
+
+/// A fixed number of fields, such as one for each priority.
+impl<T: Field + Copy + Default, const N: usize> Field for [T; N] {
+    fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
+        let mut fields = [T::default(); N];
+        for field in &mut fields {
+            *field = T::read(input)?;
+        }
+        Ok(fields)
+    }
+
+    fn write(&self, out: &mut impl BufMut) {
+        self.iter().for_each(|field| field.write(out));
+    }
+}
+
 /// Runs a reader that must use up `bytes`.
 pub(crate) fn exactly<T>(
     mut bytes: &[u8],
@@ -35,9 +93,9 @@ pub(crate) fn exactly<T>(
 }
 
 /// Runs a reader again and again, until `input` is used up.
-pub(crate) fn repeated<T>(
-    input: &mut &[u8],
-    mut read: impl FnMut(&mut &[u8]) -> Result<T, FieldError>,
+pub(crate) fn repeated<'a, T>(
+    input: &mut &'a [u8],
+    mut read: impl FnMut(&mut &'a [u8]) -> Result<T, FieldError>,
 ) -> Result<Vec<T>, FieldError> {
     std::iter::from_fn(|| (!input.is_empty()).then(|| read(input))).collect()
 }
@@ -51,6 +109,11 @@ pub(crate) fn take<'a>(input: &mut &'a [u8], count: usize) -> Result<&'a [u8], F
 pub(crate) fn take_body<'a>(input: &mut &'a [u8], length: u16) -> Result<&'a [u8], FieldError> {
     let length = length.checked_sub(4).ok_or(FieldError::Invalid("a length is less than its own header"))?;
     take(input, length.into())
+}
+
+/// Fails unless a 16-bit length can count a body and its 4-byte header.
+pub(crate) fn ensure_body_fits(length: usize) -> Result<(), FieldError> {
+    u16::try_from(length + 4).map(drop).map_err(|_| FieldError::TooLong)
 }
 
 /// Fails with `problem` unless the condition holds.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroU16;
 use std::str::FromStr;
 
-use crate::{Label, ParseError};
+use crate::{FieldError, Label, ParseError};
 
 const ANCHOR_GHZ: f64 = 193_100.0;
 const SLICE_GHZ: f64 = 6.25;
@@ -12,6 +12,8 @@ const CWDM_ANCHOR_NM: f64 = 1471.0;
 const CWDM_SPACING_NM: f64 = 20.0;
 /// A frequency in THz times its wavelength in nm.
 const SPEED_OF_LIGHT: f64 = 299_792.458;
+/// The C.S. field for 6.25 GHz.
+pub(crate) const FLEXI_SPACING_CODE: u8 = 5;
 
 /// How label numbers map to light.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -76,7 +78,7 @@ impl Grid {
             Self::Dwdm(Spacing::Ghz25) => (1, 3),
             Self::Dwdm(Spacing::Ghz12_5) => (1, 4),
             Self::Cwdm => (2, 1),
-            Self::Flexi => (3, 5),
+            Self::Flexi => (3, FLEXI_SPACING_CODE),
         }
     }
 
@@ -194,6 +196,14 @@ impl FromStr for Width {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let expected = "a slot width: a positive multiple of 12.5 GHz, such as 75GHz";
         parse_ghz(text).and_then(Self::from_ghz).ok_or_else(|| ParseError::new(text, expected))
+    }
+}
+
+/// Checks the C.S. field at the top of a word of RFC 8363.
+pub(crate) fn ensure_flexi_spacing(word: u32) -> Result<(), FieldError> {
+    match (word >> 28) as u8 {
+        FLEXI_SPACING_CODE => Ok(()),
+        code => Err(FieldError::unknown("flexi-grid channel spacing", code)),
     }
 }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use smallvec::SmallVec;
 
-use crate::ParseError;
+use crate::{ParseError, Width};
 
 /// A set of channel numbers, or of flexi-grid slices, of any size.
 ///
@@ -89,6 +89,15 @@ impl LabelSet {
     /// Whether `other` holds every label of this set.
     pub fn is_subset(&self, other: &Self) -> bool {
         (self.first_word..self.end_word()).all(|index| self.word(index) & !other.word(index) == 0)
+    }
+
+    /// The slices under the flexi-grid slots of one width that are centred on these labels.
+    #[must_use]
+    pub fn slices_of_slots(&self, width: Width) -> Self {
+        self.ranges().fold(Self::new(), |slices, centres| {
+            let low = centres.start().saturating_sub_unsigned(width.m());
+            slices.union(&(low..=centres.end().saturating_add_unsigned(width.m() - 1)).into())
+        })
     }
 
     /// The labels, lowest first.

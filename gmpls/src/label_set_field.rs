@@ -3,7 +3,7 @@
 use bytes::{Buf, BufMut};
 
 use crate::bitmap::{Bitmap, MAX_COUNT};
-use crate::field::{ensure, exactly, repeated, take_body};
+use crate::field::{ensure, exactly, take_body};
 use crate::{Field, FieldError, Grid, Label, LabelSet};
 
 /// Labels of one grid as a list, a range or a bitmap. Flexi-grid labels take 64 bits, and count by their centres.
@@ -139,7 +139,7 @@ impl Field for LabelSetField {
         let (action, count) = (head >> 12, head & 0xFFF);
         exactly(take_body(input, length)?, |body| match action {
             0 | 1 => {
-                let labels = repeated(body, Label::read)?;
+                let labels = Vec::read(body)?;
                 ensure(labels.len() == usize::from(count), "a label list's count is not the number of its labels")?;
                 Self::list(labels, action == 1)
             }
@@ -164,7 +164,7 @@ impl Field for LabelSetField {
         out.put_u16((action + u16::from(self.exclude)) << 12 | count);
         out.put_u16(self.wire_len() as u16);
         match &self.form {
-            Form::List(labels) => labels.iter().for_each(|label| label.write(out)),
+            Form::List(labels) => labels.write(out),
             Form::Range { first, last } => [*first, first.with_n(*last)].iter().for_each(|label| label.write(out)),
             Form::Bitmap { base, bits } => {
                 base.write(out);

@@ -12,7 +12,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod availability;
 mod bitmap;
+mod capability;
 mod error;
 mod field;
 mod grid;
@@ -20,11 +22,18 @@ mod label;
 mod label_set;
 mod label_set_field;
 mod layer;
+mod link_set;
+mod matrix;
 mod rate;
+mod resource;
+mod restriction;
 mod signal;
 mod signalled_label_set;
+mod tlv;
 mod traffic;
 
+pub use availability::{FrequencyAvailability, PriorityLabels};
+pub use capability::{SpecificInformation, SwitchingCapability};
 pub use error::{FieldError, ParseError};
 pub use field::Field;
 pub use grid::{Grid, Spacing, Width};
@@ -32,7 +41,12 @@ pub use label::Label;
 pub use label_set::LabelSet;
 pub use label_set_field::LabelSetField;
 pub use layer::{Encoding, Layer, Switching};
+pub use link_set::{LinkDirection, LinkSet, Links};
+pub use matrix::ConnectivityMatrix;
 pub use rate::Rate;
+pub use resource::*;
+pub use restriction::{PortLabelRestriction, PortLimit};
 pub use signal::{ClientSignal, InterfaceClass, LinkProtection, Priority};
 pub use signalled_label_set::{SignalledLabelSet, Subchannels};
+pub use tlv::Tlv;
 pub use traffic::{BandwidthProfile, EthernetTraffic, OtnTraffic, SdhTraffic, TokenBucket, TrafficParameters};

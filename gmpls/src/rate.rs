@@ -76,6 +76,9 @@ impl FromStr for Rate {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
+        if text.contains("B/s") || text.contains("Bps") {
+            return Err(ParseError::new(text, "a rate in bits: a capital B means bytes"));
+        }
         let word = text.trim().to_ascii_lowercase();
         let line_rate = || LINE_RATES.iter().find(|(name, _)| *name == word.replace('-', "")).map(|&(_, gbps)| gbps);
         let rate = TrafficParameters::named(&word).and_then(|traffic| traffic.rate());

@@ -2,7 +2,7 @@
 
 use bytes::{Buf, BufMut};
 
-use crate::field::{ensure, repeated};
+use crate::field::ensure;
 use crate::label_set_field::{ensure_one_grid, ensure_range};
 use crate::{Field, FieldError, Grid, Label, LabelSet};
 
@@ -69,7 +69,7 @@ impl Field for SignalledLabelSet {
         let action = 2 * u32::from(matches!(self.subchannels, Subchannels::Range(..))) + u32::from(self.exclude);
         out.put_u32(action << 24 | u32::from(self.flags & 0x3FF) << 14 | u32::from(GENERALIZED_LABEL));
         match &self.subchannels {
-            Subchannels::List(labels) => labels.iter().for_each(|label| label.write(out)),
+            Subchannels::List(labels) => labels.write(out),
             Subchannels::Range(first, last) => {
                 for bound in [first, last] {
                     match bound {
@@ -83,7 +83,7 @@ impl Field for SignalledLabelSet {
 }
 
 fn read_list(input: &mut &[u8]) -> Result<Subchannels, FieldError> {
-    let labels = repeated(input, Label::read)?;
+    let labels = Vec::read(input)?;
     ensure(!labels.is_empty(), "a label list is empty")?;
     ensure_one_grid(&labels)?;
     Ok(Subchannels::List(labels))

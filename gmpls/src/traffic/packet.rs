@@ -3,6 +3,7 @@
 use bytes::{Buf, BufMut};
 
 use crate::field::{ensure, exactly, take, take_body};
+use crate::tlv::padding;
 use crate::{Field, FieldError, Rate};
 
 const DEFAULT_MTU: u16 = 1500;
@@ -121,7 +122,7 @@ impl Field for EthernetTraffic {
         while !input.is_empty() {
             let (kind, length) = (input.try_get_u16()?, input.try_get_u16()?);
             let value = take_body(input, length)?;
-            take(input, value.len().next_multiple_of(4) - value.len())?;
+            take(input, padding(value.len()))?;
             if kind == Self::PROFILE_TLV {
                 traffic.profiles.push(exactly(value, read_profile)?);
             }
