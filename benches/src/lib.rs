@@ -1,1 +1,11 @@
-//! Engine benchmarks and the PCEP load harness.
+//! The engine benchmark: networks, workloads, baselines, and the table of speed targets.
+
+mod dijkstra;
+mod report;
+mod rows;
+mod timing;
+mod topology;
+mod workload;
+
+pub use report::Report;
+pub use rows::{Settings, names, run};

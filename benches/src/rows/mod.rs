@@ -1,0 +1,122 @@
+//! The rows of the speed table, with their targets.
+
+mod engines;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::Report;
+use crate::report::Target;
+use crate::timing::{Contender, Effort, Timing};
+use crate::topology::Topology;
+use crate::workload::Equipment::{self, Flexi, Plain, Roadms};
+use crate::workload::Fill::{self, Empty, Scattered, Traffic};
+use crate::workload::Workload;
+
+type Row = (&'static str, fn(&mut Bench) -> Result<()>);
+
+const ROWS: &[Row] = &[
+    ("empty-50", |bench| engines::plain(bench, 50, Empty, None, None)),
+    ("empty-500", |bench| engines::plain(bench, 500, Empty, None, None)),
+    ("empty-3815", |bench| engines::plain(bench, 3815, Empty, None, None)),
+    ("traffic-50", |bench| engines::plain(bench, 50, Traffic, Some(200.0), Some(3.0))),
+    ("traffic-500", |bench| engines::plain(bench, 500, Traffic, Some(150.0), Some(3.0))),
+    ("traffic-3815", |bench| engines::plain(bench, 3815, Traffic, Some(150.0), Some(10.0))),
+    ("scattered-50", |bench| engines::plain(bench, 50, Scattered, Some(200.0), None)),
+    ("scattered-500", |bench| engines::plain(bench, 500, Scattered, Some(150.0), None)),
+    ("scattered-3815", |bench| engines::plain(bench, 3815, Scattered, Some(150.0), None)),
+    ("flexi-50", |bench| engines::equipped(bench, 50, Flexi, Some(200.0))),
+    ("flexi-500", |bench| engines::equipped(bench, 500, Flexi, Some(30.0))),
+    ("roadms-50", |bench| engines::equipped(bench, 50, Roadms, None)),
+    ("roadms-500", |bench| engines::equipped(bench, 500, Roadms, Some(50.0))),
+    ("exclude-500", engines::exclusions),
+    ("diverse-500", engines::diverse_pairs),
+    ("nopath-500", |bench| engines::no_path(bench, 500)),
+    ("nopath-3815", |bench| engines::no_path(bench, 3815)),
+    ("pack-50", |bench| engines::pack(bench, 50, Plain)),
+    ("pack-500", |bench| engines::pack(bench, 500, Plain)),
+    ("pack-flexi-50", |bench| engines::pack(bench, 50, Flexi)),
+    ("batch-500", engines::batch),
+];
+
+/// What to measure, and on what.
+#[derive(Debug, Default)]
+pub struct Settings {
+    /// A folder of TopoHub files, or its parent. Without one, the networks are generated.
+    pub data: Option<PathBuf>,
+    /// Only these rows: whole names, or the part before or after a dash. None means all.
+    pub rows: Vec<String>,
+    /// Shorter and fewer rounds.
+    pub quick: bool,
+}
+
+/// The name of every row.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ROWS.iter().map(|&(name, _)| name)
+}
+
+fn selects(filter: &str, name: &str) -> bool {
+    format!("-{name}-").contains(&format!("-{filter}-"))
+}
+
+/// Measures the chosen rows, and calls `starting` with the name of each.
+pub fn run(settings: &Settings, mut starting: impl FnMut(&str)) -> Result<Report> {
+    for filter in &settings.rows {
+        ensure!(names().any(|name| selects(filter, name)), "no row is called {filter}; --list names them");
+    }
+    let effort = if settings.quick { Effort::QUICK } else { Effort::FULL };
+    let mut bench = Bench { settings, effort, row: "", report: Report::default(), workloads: HashMap::new() };
+    for &(name, measure) in ROWS {
+        if settings.rows.is_empty() || settings.rows.iter().any(|filter| selects(filter, name)) {
+            starting(name);
+            bench.row = name;
+            measure(&mut bench).context(name)?;
+        }
+    }
+    Ok(bench.report)
+}
+
+/// A run in progress.
+struct Bench<'a> {
+    settings: &'a Settings,
+    effort: Effort,
+    row: &'static str,
+    report: Report,
+    workloads: HashMap<(usize, Equipment, Fill), Rc<Workload>>,
+}
+
+impl Bench<'_> {
+    fn topology(&self, nodes: usize) -> Result<Topology> {
+        let Some(folder) = &self.settings.data else { return Ok(Topology::mesh(nodes)) };
+        let file = match nodes {
+            50 => "germany50.json",
+            500 => "gabriel-500-0.json",
+            _ => "world.json",
+        };
+        let nested = folder.join("topohub");
+        let topology = Topology::read(&if nested.is_dir() { &nested } else { folder }.join(file))?;
+        ensure!(topology.nodes == nodes, "{file} has {} nodes, not {nodes}", topology.nodes);
+        Ok(topology)
+    }
+
+    fn workload(&mut self, nodes: usize, equipment: Equipment, fill: Fill) -> Result<Rc<Workload>> {
+        let key = (nodes, equipment, fill);
+        if !self.workloads.contains_key(&key) {
+            self.workloads.insert(key, Rc::new(Workload::new(&self.topology(nodes)?, equipment, fill)?));
+        }
+        Ok(Rc::clone(&self.workloads[&key]))
+    }
+
+    fn race<const N: usize>(&mut self, workload: &Workload, contenders: [Contender; N]) -> [Timing; N] {
+        let timings = self.effort.race(contenders);
+        timings.iter().for_each(|timing| self.report.time(self.row, workload.load(), timing));
+        timings
+    }
+
+    fn figure(&mut self, measure: &'static str, value: f64, unit: &'static str, target: impl Into<Option<Target>>) {
+        self.report.figure(self.row, measure, value, unit, target.into());
+    }
+}
