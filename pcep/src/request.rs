@@ -68,7 +68,7 @@ impl<'a> Request<'a> {
 
     /// The PCErr that refuses this request alone (RFC 5440, 6.7).
     pub fn refuse(&self, error: impl Into<PcepError>) -> Message {
-        let rp = self.head.get::<Rp>().cloned().or_else(|| self.salvaged_rp());
+        let rp = self.head.get::<Rp>().map(Rp::echo).or_else(|| self.salvaged_rp());
         let objects = rp.map(Object::optional).into_iter().chain([Object::optional(error.into())]);
         Message::new(MessageType::ERROR, objects.collect())
     }

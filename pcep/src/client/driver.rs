@@ -158,7 +158,7 @@ impl<S: AsyncRead + AsyncWrite> Driver<S> {
             MessageType::REPLY => {
                 for rp in self.pending.reply(message) {
                     let mut error = Message::error(ErrorCode::UNKNOWN_REQUEST);
-                    error.objects.insert(0, Object::optional(rp));
+                    error.objects.insert(0, Object::optional(rp.echo()));
                     self.send(&error)?;
                     self.session.unknown_request(now());
                 }

@@ -92,6 +92,11 @@ impl Rp {
         self.tlvs.iter().find_map(|tlv| if let Tlv::SetupType(kind) = tlv { Some(*kind) } else { None })
     }
 
+    /// A copy for an answer. Of the TLVs it keeps only the setup type, so that no request makes its answer too long.
+    pub fn echo(&self) -> Self {
+        Self { tlvs: self.setup_type().map(Tlv::SetupType).into_iter().collect(), ..*self }
+    }
+
     /// The fixed part of an RP whose TLVs are malformed.
     pub(crate) fn without_tlvs(body: &[u8]) -> Option<Self> {
         Self::decode(1, &mut Reader(body.get(..8)?)).ok()

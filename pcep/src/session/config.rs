@@ -83,7 +83,8 @@ impl SessionConfig {
         ((keepalive, dead_timer) != (peer.keepalive, peer.dead_timer)).then(|| Open {
             keepalive,
             dead_timer,
-            ..peer.clone()
+            session_id: peer.session_id,
+            tlvs: peer.tlvs.iter().filter(|tlv| matches!(tlv, Tlv::GmplsCapability(_))).take(1).cloned().collect(),
         })
     }
 }
