@@ -1,1 +1,18 @@
 //! OSPF-TE as a source of the TED.
+//!
+//! [`Lsa`]s go into a [`Database`], from which [`Database::learn`] makes a network. They come from a packet capture
+//! ([`import_capture`]) or from a running FRR ospfd ([`Follower`]). Each takes a *base*: a static network that adds what
+//! OSPF does not carry.
+
+mod capture;
+mod database;
+mod feed;
+mod learn;
+mod lsa;
+mod te;
+
+pub use capture::{CaptureError, import_capture, is_capture};
+pub use database::Database;
+pub use feed::{API_PORT, Event, Follower};
+pub use learn::Learned;
+pub use lsa::Lsa;

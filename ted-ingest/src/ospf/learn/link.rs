@@ -1,0 +1,194 @@
+//! Makes a link of the TED from its advertisements and from what the base says of it.
+
+use std::net::IpAddr;
+
+use gmpls::{Rate, Switching, SwitchingCapability};
+use rwa_core::{Attributes, Band, Descriptor, Direction, Gbps, Link, LinkEnd, Network, NodeId, Port, Srlg};
+
+use super::halves::Half;
+use super::labels::Advertised;
+use crate::ospf::Database;
+use crate::ospf::te::End;
+
+/// Everything that one advertised link is made from.
+#[derive(Debug, Clone)]
+pub(super) struct Source {
+    pub from: NodeId,
+    pub to: NodeId,
+    pub forward: Option<Half>,
+    pub reverse: Option<Half>,
+    /// The position of the same link in the base.
+    pub base_link: Option<usize>,
+}
+
+impl Source {
+    pub fn halves(&self) -> impl Iterator<Item = (Direction, &Half)> {
+        Direction::BOTH
+            .into_iter()
+            .zip([&self.forward, &self.reverse])
+            .filter_map(|(way, half)| Some((way, half.as_ref()?)))
+    }
+
+    /// Reads its LSAs again, whose shape has not changed.
+    pub fn refresh(&mut self, database: &Database) {
+        for half in [&mut self.forward, &mut self.reverse] {
+            *half = half.as_ref().and_then(|half| half.reread(database));
+        }
+    }
+
+    /// What notes call it.
+    pub fn name(&self) -> String {
+        self.halves().next().map(|(_, half)| half.to_string()).unwrap_or_default()
+    }
+
+    /// The link, or why there can be none. A band learned from LSAs keeps the labels of the `previous` one.
+    pub fn link(&self, base: &Network, previous: Option<&Band>, notes: &mut Vec<String>) -> Result<Link, String> {
+        let end = |node| LinkEnd::new(node, Port(0));
+        let mut link = match self.base_link {
+            Some(index) => base.links[index].clone(),
+            None => Link::new(end(self.from), end(self.to), None),
+        };
+        let labels: Vec<_> = self.halves().map(|(_, half)| Advertised::new(&half.link)).collect();
+        let known = link.band.as_ref().or(base.band.as_ref().filter(|_| labels.iter().any(Advertised::is_lambda)));
+        link.band = self.band(&labels, known, previous, notes)?;
+        for ((direction, half), labels) in self.halves().zip(&labels) {
+            let end = if direction == Direction::Forward { &mut link.from } else { &mut link.to };
+            self.describe_end(end, half, notes)?;
+            if let Some(band) = &link.band {
+                labels.apply(band, &mut link.fibres, direction);
+            }
+            // An empty list of free labels names no grid, and a link without a grid would carry anything.
+            let is_full = link.band.is_none() && labels.has_availability();
+            if let Some(attributes) = link.attributes_mut(direction) {
+                describe_direction(attributes, half);
+                attributes.up &= !half.is_lost && !is_full;
+            }
+        }
+        self.number(&mut link);
+        Ok(link)
+    }
+
+    fn band(
+        &self,
+        labels: &[Advertised<'_>],
+        known: Option<&Band>,
+        previous: Option<&Band>,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Band>, String> {
+        let mut note = |text: &str| notes.push(format!("{} {text}", self.name()));
+        if labels.iter().any(Advertised::limits_width) {
+            note("limits the width of a slot, which is not checked");
+        }
+        let mut spans = labels.iter().flat_map(Advertised::spans).filter(|span| !span.labels.is_empty());
+        let Some(mut band) = spans.next() else {
+            if known.is_none() && labels.iter().any(|labels| labels.is_lambda() && !labels.has_availability()) {
+                note("carries wavelengths but names no grid, so that paths take no label on it");
+            }
+            return Ok(known.or(previous.filter(|_| labels.iter().any(Advertised::has_availability))).cloned());
+        };
+        let grid = band.grid;
+        if let Some(span) = spans.find(|span| !widen(&mut band, span)) {
+            return Err(format!("it has labels of two grids, {grid} and {}", span.grid));
+        }
+        if let Some(known) = known.filter(|known| known.grid == grid) {
+            return Ok(Some(known.clone()));
+        }
+        if labels.iter().any(Advertised::needs_band) {
+            note(&format!("lists only the labels in use, and needs its {grid} grid from a static TED"));
+        }
+        if let Some(previous) = previous {
+            widen(&mut band, previous);
+        }
+        Ok(Some(band))
+    }
+
+    fn describe_end(&self, end: &mut LinkEnd, half: &Half, notes: &mut Vec<String>) -> Result<(), String> {
+        let (local, capabilities) = (&half.link.ends.local, &half.link.capabilities);
+        if local.id.is_some() || self.base_link.is_none() {
+            end.interface.port = port_of(local).ok_or("it has neither an address nor a link local identifier")?;
+        }
+        let mut descriptors = Vec::new();
+        for capability in capabilities {
+            match descriptor(capability) {
+                Ok(descriptor) if !descriptors.contains(&descriptor) => descriptors.push(descriptor),
+                Ok(_) => {}
+                Err(error) => notes.push(format!("a descriptor of {half} is skipped: {error}")),
+            }
+        }
+        if !capabilities.is_empty() {
+            end.descriptors = Some(descriptors).filter(|known| !known.is_empty()).ok_or("it switches nothing known")?;
+        }
+        Ok(())
+    }
+
+    /// Gives the link addresses, if both ends have one of the same family.
+    fn number(&self, link: &mut Link) {
+        fn addresses<'a>(own: &'a Option<Half>, far: &'a Option<Half>) -> &'a [IpAddr] {
+            let end =
+                own.as_ref().map(|half| &half.link.ends.local).or(far.as_ref().map(|half| &half.link.ends.remote));
+            // An unnumbered interface may borrow the router id, which names no link.
+            let is_borrowed = |end: &End| own.iter().any(|half| end.addresses == [IpAddr::from(half.key.router)]);
+            end.filter(|end| end.id.is_none() || !is_borrowed(end)).map_or(&[], |end| &end.addresses)
+        }
+        let (from, to) = (addresses(&self.forward, &self.reverse), addresses(&self.reverse, &self.forward));
+        let pair = from.iter().find_map(|from| Some((*from, *to.iter().find(|to| to.is_ipv4() == from.is_ipv4())?)));
+        if let Some((from, to)) = pair {
+            (link.from.interface.address, link.to.interface.address) = (Some(from), Some(to));
+        }
+    }
+}
+
+/// Adds the labels of `more`, if it is of the same grid.
+fn widen(band: &mut Band, more: &Band) -> bool {
+    if band.grid == more.grid {
+        band.labels = band.labels.union(&more.labels);
+    }
+    band.grid == more.grid
+}
+
+/// The link local identifier, or else one made from the address, which no other link's coming or going can change.
+fn port_of(end: &End) -> Option<Port> {
+    end.id.map(Port).or(end.addresses.first().map(|&address| port_of_address(address)))
+}
+
+pub(super) fn port_of_address(address: IpAddr) -> Port {
+    Port(match address {
+        IpAddr::V4(address) => address.into(),
+        IpAddr::V6(address) => crc32fast::hash(&address.octets()),
+    })
+}
+
+fn descriptor(capability: &SwitchingCapability) -> Result<Descriptor, gmpls::FieldError> {
+    let mut descriptor = Descriptor::new(capability.layer()?);
+    // The WSON and flexi-grid types count in labels, and leave the rates at zero.
+    let counts_labels = matches!(capability.switching, Switching::WSON_CODE | Switching::FLEXI_GRID_CODE);
+    if !counts_labels || capability.max_lsp != [Rate::default(); 8] {
+        descriptor.max_lsp = Some(capability.max_lsp.map(gbps));
+    }
+    descriptor.min_lsp = capability.min_lsp().filter(|&min| min > Rate::default()).map(gbps);
+    Ok(descriptor)
+}
+
+fn describe_direction(attributes: &mut Attributes, half: &Half) {
+    let link = &half.link;
+    attributes.te_metric = link.te_metric.or(half.igp_metric).unwrap_or(attributes.te_metric);
+    attributes.igp_metric = half.igp_metric.or(attributes.igp_metric);
+    attributes.delay_us = link.delay_us.or(attributes.delay_us);
+    attributes.admin_groups = link.admin_groups.unwrap_or(attributes.admin_groups);
+    attributes.protection = link.protection.unwrap_or(attributes.protection);
+    attributes.reservable = link.reservable.or(link.max_bandwidth).map(gbps).or(attributes.reservable);
+    if let Some(unreserved) = link.unreserved {
+        let ceiling = attributes.reservable.map_or(f64::MAX, |reservable| reservable.0);
+        attributes.unreserved = Some(unreserved.map(|rate| Gbps(gbps(rate).0.min(ceiling))).into());
+    }
+    if let Some(srlgs) = &link.srlgs {
+        attributes.srlgs.extend(srlgs.iter().copied().map(Srlg));
+        attributes.srlgs.sort_unstable();
+        attributes.srlgs.dedup();
+    }
+}
+
+/// Seven digits are all that the wire's float holds: more would turn 10 Gb/s into 9.9999998.
+fn gbps(rate: Rate) -> Gbps {
+    Gbps(format!("{:.6e}", rate.gbps()).parse().unwrap_or(rate.gbps()))
+}
