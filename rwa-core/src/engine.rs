@@ -1,8 +1,8 @@
 //! The entry to every computation.
 
-use gmpls::LabelSet;
-
-use crate::{Explanation, MatrixId, Request, Route, Ted};
+use crate::search::Work;
+use crate::solver::Solver;
+use crate::{Cause, Explanation, Request, Route, Ted, explain};
 
 /// How an [`Engine`] searches. Both give the same cost, converter count and first label.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -21,7 +21,7 @@ pub struct Budget(pub u64);
 
 impl Default for Budget {
     fn default() -> Self {
-        Self(20_000_000)
+        Self(10_000_000)
     }
 }
 
@@ -50,7 +50,6 @@ pub struct Engine {
     pub budget: Budget,
 }
 
-#[allow(unused_variables, clippy::todo)]
 impl Engine {
     /// An engine with the default budget.
     pub fn new(method: Method) -> Self {
@@ -59,41 +58,32 @@ impl Engine {
 
     /// The best route for a request.
     pub fn compute(&self, ted: &Ted, request: &Request) -> Result<Route, NoPath> {
-        todo!()
+        self.solver(ted).answer(request)
     }
 
     /// The answer, if it can be had in some tens of microseconds with the tables that are ready.
     ///
     /// It is always the answer that [`Engine::compute`] gives. A server calls this on its I/O thread.
     pub fn compute_quickly(&self, ted: &Ted, request: &Request) -> Option<Result<Route, NoPath>> {
-        None
+        let mut solver = Solver::new(ted, self.method, Work::hurried(self.budget));
+        let answer = (self.method == Method::Fast).then(|| solver.answer(request));
+        answer.filter(|_| !solver.work.is_exhausted())
     }
 
     /// Which parts of a request without a path cannot be met.
     ///
     /// It searches only if the request has constraints of its own, and reports the optical rules as one cause,
-    /// [`Cause::Spectrum`](crate::Cause::Spectrum).
-    pub fn diagnose(&self, ted: &Ted, request: &Request) -> Vec<crate::Cause> {
-        Vec::new()
+    /// [`Cause::Spectrum`].
+    pub fn diagnose(&self, ted: &Ted, request: &Request) -> Vec<Cause> {
+        explain::diagnose(self.solver(ted), request)
     }
 
     /// Why a request has no path, and where, found by lifting one rule at a time.
     pub fn explain(&self, ted: &Ted, request: &Request) -> Explanation {
-        todo!()
-    }
-}
-
-#[allow(unused_variables)]
-impl Route {
-    /// For each hop, the n of every downstream label that is usable over its whole transparent segment.
-    ///
-    /// They count in the link's own grid, and are slot centres on the flexi grid. A hop without a label has none.
-    pub fn usable_labels(&self, ted: &Ted, request: &Request) -> Vec<LabelSet> {
-        Vec::new()
+        explain::explain(self.solver(ted), request)
     }
 
-    /// For each node, source and destination included, the matrix by which the downstream signal crosses it.
-    pub fn matrices(&self, ted: &Ted, request: &Request) -> Vec<Option<MatrixId>> {
-        Vec::new()
+    pub(crate) fn solver<'a>(&self, ted: &'a Ted) -> Solver<'a> {
+        Solver::new(ted, self.method, Work::new(self.budget))
     }
 }

@@ -2,15 +2,23 @@
 //!
 //! Describe a [`Network`], turn it into a [`Ted`], and ask an [`Engine`] for the [`Route`] of a [`Request`].
 
+mod channels;
 mod checker;
 mod engine;
 mod explain;
+mod hierarchy;
 mod model;
 mod pack;
+mod problem;
 mod request;
 mod route;
+mod rules;
+mod search;
 mod sets;
+mod solver;
 mod ted;
+mod topology;
+mod view;
 
 pub use checker::{Violation, check};
 pub use engine::{Budget, Engine, Method, NoPath};

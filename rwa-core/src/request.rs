@@ -14,7 +14,7 @@ pub struct Request {
     pub destination: Endpoint,
     /// Whether it runs both ways, over the same fibres.
     pub bidirectional: bool,
-    /// Whether the two directions of a bidirectional path may take different labels.
+    /// Whether the two directions of a bidirectional path may take different labels. A path with a mode keeps one.
     pub split_labels: bool,
     /// The kind of LSP. `None` is a lightpath if there is a `width`, and else the lowest layer of the source.
     pub layer: Option<Layer>,
@@ -42,7 +42,7 @@ pub struct Request {
     pub protection: LinkProtection,
     /// What the path must not use.
     pub exclude: Vec<Resource>,
-    /// What it should not use. Each is honoured, in order, unless that leaves no path.
+    /// What it should not use. Each is honoured, in order, unless that leaves no path. They come before other wishes.
     pub avoid: Vec<Resource>,
     /// What it must pass, in order: at most [`Request::MAX_WAYPOINTS`].
     pub waypoints: Vec<Waypoint>,
@@ -78,6 +78,11 @@ impl Request {
             waypoints: Vec::new(),
             label_limits: Vec::new(),
         }
+    }
+
+    /// The downstream rate, and the upstream one if the path is bidirectional.
+    pub(crate) fn rates(&self) -> [Option<Gbps>; 2] {
+        [self.rate, self.reverse_rate.or(self.rate).filter(|_| self.bidirectional)]
     }
 }
 
@@ -135,8 +140,13 @@ pub enum Objective {
     #[default]
     LeastCost,
     /// The least load on the most loaded link, then the least cost (RFC 5541, MLP).
+    ///
+    /// For an `lsc` or `fsc` LSP, load is the share of labels lit over the link's working fibres. For others it is the
+    /// share of `reservable` that is not `unreserved`. A link that states neither has none.
     LeastLoad,
     /// The most bandwidth left on the link with the least, then the least cost (RFC 5541, MBP).
+    ///
+    /// That is the free spectrum of the link's working fibres, or its `unreserved` bandwidth, as for the load.
     MostResidual,
     /// The most room left for later requests.
     Pack,
@@ -189,13 +199,13 @@ pub enum Resource {
 pub struct Waypoint {
     /// The path passes one of these nodes.
     pub nodes: Vec<NodeId>,
-    /// The path uses this link, which ends at the waypoint's only node.
+    /// The path uses this link, to arrive at the waypoint's only node or to leave it.
     pub link: Option<LinkId>,
     /// It uses this component of that link.
     pub fibre: Option<FibreId>,
     /// Whether at most one link may lie between the previous waypoint (or the source) and this one.
     pub strict: bool,
-    /// What the path must not use between the previous waypoint and this one (RFC 5521, 2.2).
+    /// What the path must not use strictly between the previous waypoint and this one (RFC 5521, 2.2).
     pub exclude_before: Vec<Resource>,
     /// What it should not use there, as [`Request::avoid`].
     pub avoid_before: Vec<Resource>,

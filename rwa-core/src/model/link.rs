@@ -55,6 +55,11 @@ impl Link {
         }
     }
 
+    /// The attributes of each direction that a path uses: downstream, then upstream.
+    pub(crate) fn streams(&self, direction: Direction, bidirectional: bool) -> impl Iterator<Item = &Attributes> {
+        self.attributes(direction).into_iter().chain(self.attributes(direction.opposite()).filter(|_| bidirectional))
+    }
+
     /// Whether the link runs in `direction`, is up, and has a working fibre.
     pub fn is_up(&self, direction: Direction) -> bool {
         self.attributes(direction).is_some_and(|attributes| attributes.up)

@@ -164,6 +164,11 @@ pub struct Signals {
 }
 
 impl Signals {
+    #[inline]
+    pub(crate) fn is_any(&self) -> bool {
+        self.classes.is_empty() && self.clients.is_empty()
+    }
+
     /// Whether the two have a class and a client signal in common.
     pub(crate) fn is_compatible(&self, other: &Self) -> bool {
         fn meet<T: PartialEq>(one: &[T], other: &[T]) -> bool {

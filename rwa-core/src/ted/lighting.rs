@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use gmpls::{Label, LabelSet, Switching};
+use gmpls::{LabelSet, Switching};
 
+use crate::channels::covered_labels;
 use crate::{Attributes, Gbps, Hop, Request, Route, Ted};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +25,7 @@ impl Ted {
     }
 
     fn account(&mut self, request: &Request, route: &Route, action: Action) {
+        let mut converting = Vec::new();
         for hop in &route.hops {
             self.account_for_link(request, route.layer.switching, hop, action);
             let node = self.link(hop.link).tail(hop.direction).node;
@@ -33,9 +35,11 @@ impl Ted {
                         Action::Take => pool.used.saturating_add(1).min(pool.count),
                         Action::GiveBack => pool.used.saturating_sub(1),
                     };
+                    converting.push(node);
                 }
             }
         }
+        self.refresh(route.hops.iter().map(|hop| hop.link), &converting);
     }
 
     fn account_for_link(&mut self, request: &Request, switching: Switching, hop: &Hop, action: Action) {
@@ -52,7 +56,9 @@ impl Ted {
             }
             let (Some(band), Some(fibre)) = (&link.band, link.fibres.get_mut(hop.fibre.index())) else { continue };
             let labels = match label {
-                Some(label) if label.grid() == band.grid => covered_by(label).intersection(&band.labels),
+                Some(label) if label.grid() == band.grid => {
+                    LabelSet::from(covered_labels(label)).intersection(&band.labels)
+                }
                 None if switching == Switching::Fsc => band.labels.clone(),
                 _ => continue,
             };
@@ -62,14 +68,6 @@ impl Ted {
             }
         }
     }
-}
-
-/// The channel of a fixed-grid label, or the slices of a slot.
-fn covered_by(label: Label) -> LabelSet {
-    let Label::Flexi { n, width } = label else { return (label.n()..=label.n()).into() };
-    let clamp = |slice: i32| slice.clamp(i16::MIN.into(), i16::MAX.into()) as i16;
-    let (n, m) = (i32::from(n), i32::from(width.m()));
-    (clamp(n - m)..=clamp(n + m - 1)).into()
 }
 
 /// An LSP held at one priority is lost to that priority and to every lower one (RFC 3630, 2.5.8).

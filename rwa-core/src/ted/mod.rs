@@ -1,5 +1,6 @@
 //! The traffic engineering database: one snapshot of a network, ready to search.
 
+mod change;
 mod chunked;
 mod directory;
 mod lighting;
@@ -13,7 +14,10 @@ pub use directory::Attachment;
 use directory::Directory;
 pub use validate::{Fault, Faults};
 
-use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port};
+use crate::rules::Signal;
+use crate::topology::{StrandId, Topology};
+use crate::view::{ViewCache, ViewGuard};
+use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port, Spectrum};
 
 /// A valid network, with the tables that searches need.
 ///
@@ -26,6 +30,10 @@ pub struct Ted {
     band: Option<Band>,
     modes: Arc<[Mode]>,
     directory: Arc<Directory>,
+    topology: Arc<Topology>,
+    views: ViewCache,
+    /// Whether any fibre has had labels by priority or shared backup labels. If not, one view serves all requests.
+    has_label_classes: bool,
 }
 
 impl Ted {
@@ -34,6 +42,9 @@ impl Ted {
         validate::network(&network)?;
         Ok(Self {
             directory: Arc::new(Directory::new(&network)),
+            topology: Arc::new(Topology::new(&network)),
+            views: ViewCache::default(),
+            has_label_classes: network.links.iter().any(change::has_label_classes),
             nodes: network.nodes.into_iter().map(Arc::new).collect(),
             links: network.links.into_iter().map(Arc::new).collect(),
             band: network.band,
@@ -52,7 +63,9 @@ impl Ted {
     }
 
     /// Builds the tables for ordinary requests now, so that the first of them does not wait. Changes keep them.
-    pub fn prepare(&self) {}
+    pub fn prepare(&self) {
+        crate::solver::prepare(self);
+    }
 
     /// The top-level grid.
     pub fn band(&self) -> Option<&Band> {
@@ -110,25 +123,34 @@ impl Ted {
         self.directory.attachments(node)
     }
 
-    /// Changes one link, or nothing if the result has faults.
-    ///
-    /// A change of state (labels, `up`, bandwidth, groups) takes microseconds. Any other rebuilds the TED.
-    pub fn replace_link(&mut self, id: LinkId, link: Link) -> Result<(), Faults> {
-        let mut network = self.to_network();
-        validate::link_state(id, &link)?;
-        network.links[id.index()] = link;
-        *self = Self::new(network)?;
-        Ok(())
+    #[inline]
+    pub(crate) fn topology(&self) -> &Topology {
+        &self.topology
     }
 
-    /// Changes one node, or nothing if the result has faults.
-    ///
-    /// A change to the `used` of its pools takes microseconds. Any other rebuilds the TED.
-    pub fn replace_node(&mut self, id: NodeId, node: Node) -> Result<(), Faults> {
-        let mut network = self.to_network();
-        validate::node_state(id, &node)?;
-        network.nodes[id.index()] = node;
-        *self = Self::new(network)?;
-        Ok(())
+    pub(crate) fn views(&self) -> &ViewCache {
+        &self.views
+    }
+
+    #[inline]
+    pub(crate) fn view(&self, signal: Signal) -> ViewGuard {
+        self.views.find(signal).unwrap_or_else(|| self.views.build(self, signal))
+    }
+
+    pub(crate) fn has_label_classes(&self) -> bool {
+        self.has_label_classes
+    }
+
+    /// What a strand supports, and its state.
+    pub(crate) fn fibre_of(&self, strand: StrandId) -> (Option<&Band>, &Spectrum) {
+        let strand = self.topology.strand(strand);
+        let link = self.link(strand.link);
+        (link.band.as_ref(), link.fibres[strand.fibre.index()].spectrum(strand.direction))
+    }
+
+    pub(crate) fn is_working(&self, id: StrandId) -> bool {
+        let strand = self.topology.strand(id);
+        self.link(strand.link).attributes(strand.direction).is_some_and(|attributes| attributes.up)
+            && self.fibre_of(id).1.up
     }
 }

@@ -1,4 +1,4 @@
-//! Why a request has no path.
+//! The names of what stands between a request and a path.
 
 use crate::{LinkId, Metric, NodeId, Scope};
 

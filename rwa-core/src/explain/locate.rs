@@ -1,0 +1,80 @@
+//! Finds where a route that was found without some rule breaks it.
+
+use super::Cause;
+use crate::channels::{Channels, bits};
+use crate::problem::{Bans, Problem, Variant};
+use crate::solver::Solver;
+use crate::topology::StrandId;
+use crate::{Endpoint, NodeId, Request, Route};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Failure {
+    /// The hop with this index cannot be taken at all.
+    Hop(usize),
+    /// The hop has channels, but none that got this far.
+    Continuity(usize),
+    /// The node at which the hop with this index starts, or the destination for one past the last.
+    Node(usize),
+    /// The end of the hop that is at this node.
+    End(usize, NodeId),
+}
+
+/// `None` if the rule is one on the whole path.
+pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, cause: Cause) -> Option<Failure> {
+    let ted = solver.ted;
+    let strands: Vec<_> = route.strands(ted).collect();
+    let variants = solver.variants(request);
+    let variant = variants.iter().find(|variant| route.mode.is_none() || variant.mode == route.mode).copied();
+    let variant = variant.unwrap_or_else(|| solver.plain_variant(request, route.layer));
+    let view = ted.view(variant.signal);
+    if cause == Cause::Layer {
+        return unfit_end(&Problem::new(ted, request, variant, &view, Bans::NONE), &strands);
+    }
+    // The ends' layers are not at fault, whichever they agreed on.
+    let variant = Variant { end_switching: None, ..variant };
+    let problem = Problem::new(ted, request, variant, &view, Bans::NONE);
+    let without_ports = Request {
+        source: Endpoint { port: None, ..request.source.clone() },
+        destination: Endpoint { port: None, ..request.destination.clone() },
+        ..request.clone()
+    };
+    let line = Problem::new(ted, &without_ports, variant, &view, Bans::NONE);
+
+    let mut carried = Channels::any(view.words());
+    for (index, &strand) in strands.iter().enumerate() {
+        if bits::is_empty(&line.open(strand)) {
+            return Some(Failure::Hop(index));
+        }
+        if let Some(before) = index.checked_sub(1) {
+            carried = problem.carry_forward(strands[before], &carried, strand);
+            if bits::is_empty(&carried) && cause != Cause::Spectrum {
+                return Some(Failure::Node(index));
+            }
+        }
+        if !line.narrow(strand, &mut carried) {
+            return Some(Failure::Continuity(index));
+        }
+        if !problem.narrow(strand, &mut carried) {
+            let at_source = index == 0 && !leaves_source(&problem, &without_ports, strand);
+            return Some(Failure::Node(if at_source { 0 } else { strands.len() }));
+        }
+    }
+    None
+}
+
+/// Whether the source's own port reaches a strand.
+fn leaves_source(problem: &Problem, without_ports: &Request, strand: StrandId) -> bool {
+    let request = Request { source: problem.request.source.clone(), ..without_ports.clone() };
+    !bits::is_empty(&Problem::new(problem.ted, &request, problem.variant, problem.view, Bans::NONE).open(strand))
+}
+
+/// The first link end that cannot carry the LSP, or the egress if it only disagrees with the ingress.
+fn unfit_end(problem: &Problem, strands: &[StrandId]) -> Option<Failure> {
+    let ends = strands.iter().enumerate().flat_map(|(index, &id)| {
+        let strand = problem.topology.strand(id);
+        let link = problem.ted.link(strand.link);
+        [link.tail(strand.direction), link.head(strand.direction)].map(|end| (index, link, end))
+    });
+    let unfit = ends.clone().find(|(_, link, end)| !problem.end_fits(link, end, None));
+    unfit.or(ends.last()).map(|(index, _, end)| Failure::End(index, end.node))
+}

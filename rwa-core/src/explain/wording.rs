@@ -1,0 +1,220 @@
+//! Puts a cause and its place into an operator's words.
+
+use std::fmt::Write;
+
+use gmpls::{Grid, Switching};
+
+use super::locate::Failure;
+use super::{Cause, Explanation};
+use crate::rules::descriptors;
+use crate::solver::Solver;
+use crate::{Descriptor, Hop, Metric, NodeId, Port, Request, Route, Ted};
+
+pub(super) fn disconnected(ted: &Ted, request: &Request) -> String {
+    let (source, destination) = (&ted.node(request.source.node).name, &ted.node(request.destination.node).name);
+    if !ted.topology().on_one_island(request.source.node, request.destination.node) {
+        format!("no links join {source} to {destination}")
+    } else if request.bidirectional {
+        format!("no route between {source} and {destination} runs both ways")
+    } else {
+        format!("one-way links keep {source} from reaching {destination}")
+    }
+}
+
+/// `route` is the best one without the rule, and `failure` is where it breaks the rule.
+pub(super) fn describe(
+    solver: &Solver,
+    request: &Request,
+    route: &Route,
+    cause: Cause,
+    failure: Option<Failure>,
+) -> Explanation {
+    let scene = Scene { ted: solver.ted, request, route };
+    let (hop, node) = match failure {
+        Some(Failure::Hop(index) | Failure::Continuity(index)) => (route.hops.get(index), None),
+        Some(Failure::Node(index)) => (None, route.nodes(solver.ted).nth(index)),
+        Some(Failure::End(index, node)) => (route.hops.get(index), Some(node)),
+        None => (None, None),
+    };
+    let mut explanation = Explanation { cause, message: String::new(), node, link: hop.map(|hop| hop.link) };
+    let place = match (hop, node) {
+        (Some(hop), _) => format!("; the best route fails {}", scene.between(hop)),
+        (None, Some(node)) => format!("; the best route fails at {}", scene.name(node)),
+        (None, None) => String::new(),
+    };
+    explanation.message = match (cause, failure, hop) {
+        (Cause::Matrix, Some(Failure::Node(index)), _) => scene.unconnected(index),
+        (Cause::Layer, Some(Failure::End(_, node)), Some(hop)) => scene.unfit(hop, node),
+        (Cause::Down, _, Some(hop)) => scene.down(hop),
+        (Cause::Spectrum, Some(Failure::Hop(_)), Some(hop)) => {
+            format!("{}{place}{}", scene.no_spectrum(), scene.why_full(hop))
+        }
+        (Cause::Converters, ..) => {
+            explanation.node = scene.exhausted_pool().or(node);
+            let at = explanation.node.map_or_else(String::new, |node| format!(" at {}", scene.name(node)));
+            format!("{}, and the converters that would help{at} are all in use", scene.no_spectrum())
+        }
+        _ => scene.headline(cause) + &place,
+    };
+    explanation
+}
+
+struct Scene<'a> {
+    ted: &'a Ted,
+    request: &'a Request,
+    route: &'a Route,
+}
+
+impl Scene<'_> {
+    fn headline(&self, cause: Cause) -> String {
+        let (ted, request) = (self.ted, self.request);
+        let rate = request.rate.or(request.reverse_rate).unwrap_or_default();
+        match cause {
+            Cause::Spectrum => self.no_spectrum(),
+            Cause::Bandwidth => {
+                format!("no route has {rate} unreserved at priority {}", request.setup_priority.index())
+            }
+            Cause::Reach if ted.modes().iter().all(|mode| !rate.fits(mode.rate)) => {
+                format!("no transceiver mode carries {rate}")
+            }
+            Cause::Reach => {
+                let length = self
+                    .route
+                    .length(ted)
+                    .map_or_else(String::new, |length| format!("; the best route is {length} long"));
+                format!("no transceiver mode carries {rate} that far in the spectrum that is free{length}")
+            }
+            Cause::Bound(metric) => {
+                let bounds = request.bounds.iter().filter(|bound| bound.metric == metric);
+                let max = bounds.map(|bound| bound.max).min().unwrap_or_default();
+                format!(
+                    "no path keeps {} within {max}; the best has {}",
+                    metric_name(metric),
+                    self.route.metric(ted, metric)
+                )
+            }
+            Cause::Matrix => "the connectivity matrices leave no route".to_owned(),
+            Cause::Restriction => "port restrictions rule out every label that is free".to_owned(),
+            Cause::Layer => "no route has link ends that can carry this LSP".to_owned(),
+            Cause::Down => "every route that would do has a link down".to_owned(),
+            Cause::Signals => "the equipment does not support the interface class or client signal".to_owned(),
+            Cause::Port => "no path starts and ends at the ports asked for".to_owned(),
+            Cause::Affinities => "no path keeps to the administrative groups asked for".to_owned(),
+            Cause::Protection => "no path has the link protection asked for".to_owned(),
+            Cause::Exclusions => "no path avoids all that is excluded".to_owned(),
+            Cause::Waypoints => "no path passes the waypoints in order without visiting a node twice".to_owned(),
+            Cause::Labels(_) => "none of the labels asked for is free from end to end".to_owned(),
+            Cause::Converters | Cause::Invalid | Cause::Budget | Cause::Disconnected => "no path exists".to_owned(),
+        }
+    }
+
+    fn no_spectrum(&self) -> String {
+        let both_ways = if self.request.bidirectional { " both ways" } else { "" };
+        let is_flexi = |hop: &Hop| self.ted.link(hop.link).band.as_ref().is_some_and(|band| band.grid == Grid::Flexi);
+        match self.request.width {
+            _ if self.route.layer.switching == Switching::Fsc => {
+                format!("no route has a dark fibre{both_ways} on every link")
+            }
+            Some(width) => format!("no {} GHz slot is free{both_ways} from end to end", width.ghz()),
+            None if self.route.hops.iter().any(is_flexi) => format!("no slot is free{both_ways} from end to end"),
+            None => format!("no wavelength is free{both_ways} from end to end"),
+        }
+    }
+
+    fn why_full(&self, hop: &Hop) -> String {
+        match (self.ted.link(hop.link).band.as_ref().map(|band| band.grid), self.request.width) {
+            (Some(Grid::Dwdm(spacing)), Some(width)) if width > spacing.width() => {
+                format!(", where the fixed grid's channels are {} GHz wide", spacing.width().ghz())
+            }
+            _ => ", which has no room for it".to_owned(),
+        }
+    }
+
+    fn down(&self, hop: &Hop) -> String {
+        let link = self.ted.link(hop.link);
+        let is_up = link.is_up(hop.direction) && (!self.request.bidirectional || link.is_up(hop.direction.opposite()));
+        let part = if is_up { format!("component {} of the link", self.ports(hop).0) } else { "the link".to_owned() };
+        format!("{part} {} is down, and no other route will do", self.between(hop))
+    }
+
+    fn unconnected(&self, index: usize) -> String {
+        let hops = &self.route.hops;
+        let entry = index.checked_sub(1).map(|before| self.ports(&hops[before]).1).or(self.request.source.port);
+        let exit = hops.get(index).map(|hop| self.ports(hop).0).or(self.request.destination.port);
+        let (Some(node), Some(entry), Some(exit)) = (self.route.nodes(self.ted).nth(index), entry, exit) else {
+            return self.headline(Cause::Matrix);
+        };
+        let both_ways = if self.request.bidirectional { " both ways" } else { "" };
+        let restricted = self.ted.node(node).restrictions.iter().any(|rule| rule.matrix.is_some());
+        let on_label = if restricted { " on a free label" } else { "" };
+        format!("ROADM {} does not connect port {entry} to port {exit}{both_ways}{on_label}", self.name(node))
+    }
+
+    fn unfit(&self, hop: &Hop, node: NodeId) -> String {
+        let (link, request, layer) = (self.ted.link(hop.link), self.request, self.route.layer);
+        let end = if link.from.node == node { &link.from } else { &link.to };
+        let role = match node {
+            _ if node == request.source.node => "the ingress".to_owned(),
+            _ if node == request.destination.node => "the egress, with the ingress's switching type,".to_owned(),
+            _ => "a transit end".to_owned(),
+        };
+        let rate = request.rate.map_or_else(String::new, |rate| format!(" at {rate}"));
+        let offers: Vec<_> = descriptors(link, end).iter().map(|descriptor| self.offer(descriptor)).collect();
+        format!(
+            "port {} of {} cannot be {role} of this {}/{} LSP{rate}: it offers {}",
+            end.interface.port,
+            self.name(node),
+            layer.switching,
+            layer.encoding,
+            offers.join(" or ")
+        )
+    }
+
+    fn offer(&self, descriptor: &Descriptor) -> String {
+        let mut text = format!("{}/{}", descriptor.layer.switching, descriptor.layer.encoding);
+        let max = descriptor.max_lsp.map(|by_priority| by_priority[self.request.setup_priority.index()]);
+        for (word, rate) in [("min", descriptor.min_lsp), ("max", max)] {
+            let _ = rate.map(|rate| write!(text, " {word} {rate}"));
+        }
+        text
+    }
+
+    /// The first node at which the route takes more converters than are left.
+    fn exhausted_pool(&self) -> Option<NodeId> {
+        self.route.hops.iter().zip(self.route.nodes(self.ted)).find_map(|(hop, node)| {
+            let pools = [hop.converter, hop.upstream_converter];
+            let wanted = if pools[0] == pools[1] { 2 } else { 1 };
+            pools
+                .into_iter()
+                .flatten()
+                .any(|pool| self.ted.node(node).pools[pool.index()].free() < wanted)
+                .then_some(node)
+        })
+    }
+
+    /// The ports by which a hop leaves and arrives: those of its component, in a bundle.
+    fn ports(&self, hop: &Hop) -> (Port, Port) {
+        let link = self.ted.link(hop.link);
+        let component = link.fibres[hop.fibre.index()].component;
+        let port = |direction| component.map_or(link.tail(direction).interface, |own| own.tail(direction)).port;
+        (port(hop.direction), port(hop.direction.opposite()))
+    }
+
+    fn between(&self, hop: &Hop) -> String {
+        let link = self.ted.link(hop.link);
+        format!("between {} and {}", self.name(link.tail(hop.direction).node), self.name(link.head(hop.direction).node))
+    }
+
+    fn name(&self, node: NodeId) -> &str {
+        &self.ted.node(node).name
+    }
+}
+
+fn metric_name(metric: Metric) -> &'static str {
+    match metric {
+        Metric::Te => "the TE metric",
+        Metric::Igp => "the IGP metric",
+        Metric::Hops => "the hop count",
+        Metric::Delay => "the delay in microseconds",
+    }
+}

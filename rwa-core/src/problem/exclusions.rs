@@ -1,0 +1,47 @@
+//! Lists of resources, sorted for look-up.
+
+use smallvec::SmallVec;
+
+use crate::topology::Strand;
+use crate::{NodeId, Resource, Ted};
+
+#[derive(Debug, Default)]
+pub(super) struct Exclusions {
+    nodes: SmallVec<[NodeId; 8]>,
+    /// Links, fibres and SRLGs.
+    others: Vec<Resource>,
+}
+
+impl Exclusions {
+    pub fn new(resources: &[Resource]) -> Self {
+        let mut exclusions = Self::default();
+        for &resource in resources {
+            match resource {
+                Resource::Node(node) => exclusions.nodes.push(node),
+                other => exclusions.others.push(other),
+            }
+        }
+        exclusions.nodes.sort_unstable();
+        exclusions.others.sort_unstable();
+        exclusions
+    }
+
+    #[inline]
+    pub fn has_node(&self, node: NodeId) -> bool {
+        self.nodes.binary_search(&node).is_ok()
+    }
+
+    /// Whether the strand's link, its fibre or one of its SRLGs is listed.
+    #[inline]
+    pub fn has_strand(&self, ted: &Ted, strand: &Strand, bidirectional: bool) -> bool {
+        let Some(last) = self.others.last() else { return false };
+        let has = |resource| self.others.binary_search(&resource).is_ok();
+        has(Resource::Link(strand.link))
+            || has(Resource::Fibre(strand.link, strand.fibre))
+            || matches!(last, Resource::Srlg(_))
+                && ted
+                    .link(strand.link)
+                    .streams(strand.direction, bidirectional)
+                    .any(|attributes| attributes.srlgs.iter().any(|&srlg| has(Resource::Srlg(srlg))))
+    }
+}

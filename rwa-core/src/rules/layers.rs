@@ -1,0 +1,96 @@
+//! Which link ends can carry an LSP: the tables of draft-otani-ccamp-gmpls-cspf-constraints-07, section 4.
+
+use gmpls::{Encoding, Layer, Priority, Switching};
+
+use crate::{Descriptor, Gbps, Link, LinkEnd};
+
+/// The columns of the tables.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Ingress or egress: the source's or the destination's own end of a link.
+    Endpoint,
+    /// Every other end.
+    Transit,
+}
+
+/// The "BW" rows.
+enum RateRule {
+    /// Sub-rate switching: min <= X <= max.
+    Between,
+    /// An interface for one rate and framing: X = max.
+    Exactly,
+    /// A transparent interface: X <= max.
+    AtMost,
+}
+
+/// The "SC" rows, alike in all tables.
+fn switching_fits(lsp: Switching, end: Switching, role: Role) -> bool {
+    match role {
+        Role::Endpoint => end <= lsp,
+        Role::Transit => end == lsp,
+    }
+}
+
+/// The "Enc" rows: whether an end's encoding carries the LSP, and at which rates.
+fn encoding_fits(lsp: Layer, end: Encoding, role: Role) -> Option<RateRule> {
+    use Encoding::{Ethernet, Fiber, Lambda, Sdh};
+    use Switching::{Fsc, L2sc, Lsc, Psc, Tdm};
+
+    match (lsp.switching, lsp.encoding, end) {
+        // Table 1 (TDM) and table 4 (PSC). The draft leaves L2SC open, and it follows them.
+        (Psc | L2sc | Tdm, wanted, offered) if wanted == offered => Some(RateRule::Between),
+        (Tdm, Ethernet, Sdh) if role == Role::Transit => Some(RateRule::Between),
+        (Psc | L2sc | Tdm, _, _) => None,
+
+        // Tables 3.2 and 3.3 (FSC): a fibre carries anything, and only a fibre carries a fibre.
+        (Fsc, _, Fiber) => Some(RateRule::AtMost),
+        (Lsc | Fsc, Fiber, _) => None,
+
+        // Tables 2.2, 2.3 (LSC), 3.2 and 3.3 (FSC): a lambda carries any framing.
+        (Lsc | Fsc, _, Lambda) => Some(RateRule::AtMost),
+
+        // Tables 2.1 (LSC) and 3.1 (FSC): any other end carries its own framing.
+        (Lsc | Fsc, wanted, offered) => (wanted == offered).then_some(RateRule::Exactly),
+    }
+}
+
+fn rate_fits(rule: &RateRule, descriptor: &Descriptor, rate: Gbps, priority: Priority) -> bool {
+    let max = descriptor.max_lsp.map(|by_priority| by_priority[priority.index()]);
+    let min = match rule {
+        RateRule::Between => descriptor.min_lsp,
+        RateRule::Exactly => max,
+        RateRule::AtMost => None,
+    };
+    min.is_none_or(|min| min.fits(rate)) && max.is_none_or(|max| rate.fits(max))
+}
+
+/// The switching type of each descriptor that carries an LSP at all of `rates`.
+pub(crate) fn fitting_switching(
+    descriptors: &[Descriptor],
+    lsp: Layer,
+    rates: [Option<Gbps>; 2],
+    priority: Priority,
+    role: Role,
+) -> impl Iterator<Item = Switching> {
+    let fits = move |descriptor: &&Descriptor| {
+        switching_fits(lsp.switching, descriptor.layer.switching, role)
+            && encoding_fits(lsp, descriptor.layer.encoding, role).is_some_and(|rule| {
+                rates.into_iter().flatten().all(|rate| rate_fits(&rule, descriptor, rate, priority))
+            })
+    };
+    descriptors.iter().filter(fits).map(|descriptor| descriptor.layer.switching)
+}
+
+/// The layer of a link end without descriptors.
+pub(crate) fn default_layer(link: &Link) -> Layer {
+    if link.band.is_some() { Layer::LAMBDA } else { Layer::PACKET }
+}
+
+/// The descriptors of one end of a link, with the default filled in.
+pub(crate) fn descriptors<'a>(link: &Link, end: &'a LinkEnd) -> &'a [Descriptor] {
+    match &end.descriptors[..] {
+        [] if link.band.is_some() => const { &[Descriptor::new(Layer::LAMBDA)] },
+        [] => const { &[Descriptor::new(Layer::PACKET)] },
+        given => given,
+    }
+}

@@ -1,0 +1,148 @@
+//! Port label restrictions (RFC 7579, 2.2; RFC 8363, 4.2).
+
+use std::ops::RangeInclusive;
+
+use gmpls::{Grid, Label, LabelSet, Width};
+
+use super::Rules;
+use crate::channels::{bits, covered_labels};
+use crate::topology::StrandId;
+use crate::{MatrixId, NodeId, Occupancy, Port, PortSet, Restriction, Side, SlotGranularity};
+
+/// Where a signal meets a node.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PortUse {
+    pub node: NodeId,
+    /// The link's port, and the component's. In a port set, either stands for this fibre.
+    pub ports: [Port; 2],
+    pub side: Side,
+    /// How the signal's label counts here; `None` if it has none.
+    pub labelling: Option<(Grid, Width)>,
+    /// `None` at an add/drop port.
+    pub strand: Option<StrandId>,
+}
+
+impl PortUse {
+    pub fn is_in(&self, set: &PortSet) -> bool {
+        self.ports.iter().any(|&port| set.contains(port))
+    }
+
+    /// The add/drop port through which the signal on this line port enters or leaves the network.
+    pub fn client(&self, port: Port) -> Self {
+        let side = if self.side == Side::In { Side::Out } else { Side::In };
+        Self { ports: [port; 2], side, strand: None, ..*self }
+    }
+}
+
+impl<'a> Rules<'a> {
+    /// The port at the head of a strand for `Side::In`, and at its tail for `Side::Out`.
+    pub fn port_use(&self, id: StrandId, side: Side) -> PortUse {
+        let strand = self.ted.topology().strand(id);
+        let link = self.ted.link(strand.link);
+        let leaving = if side == Side::Out { strand.direction } else { strand.direction.opposite() };
+        let end = link.tail(leaving);
+        let own =
+            link.fibres[strand.fibre.index()].component.map_or(end.interface, |component| component.tail(leaving));
+        let ports = [end.interface.port, own.port];
+        PortUse { node: end.node, ports, side, labelling: self.labelling(id), strand: Some(id) }
+    }
+
+    /// Keeps the channels that a port allows: by its own restrictions, or by those for crossing by `matrix`.
+    pub fn restrict(&self, port: &PortUse, matrix: Option<MatrixId>, channels: &mut [u64]) {
+        let Some((grid, width)) = port.labelling else { return };
+        let label = |channel| self.space.label(grid, channel, width);
+        for rule in self.restrictions(port, matrix) {
+            if let Some(labels) = &rule.labels {
+                bits::intersect(channels, &self.space.fitting(grid, labels, width));
+            }
+            if let Some(slots) = rule.slots {
+                bits::retain(channels, |channel| can_make(slots, label(channel)));
+            }
+            if rule.max_channels.is_some() || rule.max_range.is_some() {
+                let lit = self.lit(port);
+                bits::retain(channels, |channel| has_room(rule, &lit.union(&covered_labels(label(channel)).into())));
+            }
+            if rule.exclusive {
+                for other in self.other_ports(port, &rule.ports) {
+                    let (Some((other_grid, _)), lit) = (other.labelling, self.lit(&other)) else { continue };
+                    bits::retain(channels, |channel| !overlaps(label(channel), other_grid, &lit));
+                }
+            }
+        }
+    }
+
+    /// Whether one label cannot be lit on `side` of both ports, as a bidirectional signal between them would need.
+    pub fn exclude_each_other(&self, one: &PortUse, other: &PortUse, side: Side) -> bool {
+        one.labelling.is_some()
+            && other.labelling.is_some()
+            && self.restrictions(&PortUse { side, ..*one }, None).any(|rule| rule.exclusive && other.is_in(&rule.ports))
+    }
+
+    fn restrictions(
+        &self,
+        port: &PortUse,
+        matrix: Option<MatrixId>,
+    ) -> impl Iterator<Item = &'a Restriction> + use<'a> {
+        let all = if self.signal.lifted.restrictions { &[][..] } else { &self.ted.node(port.node).restrictions };
+        let port = *port;
+        all.iter().filter(move |rule| {
+            rule.matrix == matrix && rule.side.is_none_or(|side| side == port.side) && port.is_in(&rule.ports)
+        })
+    }
+
+    /// The same side of each working fibre that `set` names by a port that is not one of `port`'s own.
+    fn other_ports(&self, port: &PortUse, set: &PortSet) -> Vec<PortUse> {
+        let topology = self.ted.topology();
+        let strands = match port.side {
+            Side::In => topology.incoming(port.node).collect(),
+            Side::Out => topology.outgoing(port.node).to_vec(),
+        };
+        let working = strands.into_iter().filter(|&strand| self.ted.is_working(strand));
+        working
+            .map(|strand| self.port_use(strand, port.side))
+            .filter(|other| other.ports.iter().any(|name| set.contains(*name) && !port.ports.contains(name)))
+            .collect()
+    }
+
+    fn lit(&self, port: &PortUse) -> LabelSet {
+        let Some((Some(band), spectrum)) = port.strand.map(|strand| self.ted.fibre_of(strand)) else {
+            return LabelSet::new();
+        };
+        let not_free = band.labels.difference(&spectrum.free(band));
+        if !matches!(spectrum.occupancy, Occupancy::Available(_)) {
+            return not_free;
+        }
+        // A port does not advertise the labels that it cannot use, and they are dark.
+        let allowed = self.restrictions(port, None).filter_map(|rule| rule.labels.as_ref());
+        allowed.fold(not_free, |lit, allowed| lit.intersection(allowed))
+    }
+}
+
+fn can_make(slots: SlotGranularity, label: Label) -> bool {
+    let Label::Flexi { n, width } = label else { return true };
+    let on_centre = slots.centre_step == 0 || n.unsigned_abs() % slots.centre_step == 0;
+    on_centre && width >= slots.min_width && width.m() % slots.width_step.m() == 0
+}
+
+fn has_room(rule: &Restriction, lit: &LabelSet) -> bool {
+    let range = lit.first().zip(lit.last()).map_or(0, |(low, high)| u32::from(low.abs_diff(high)) + 1);
+    rule.max_channels.is_none_or(|max| lit.len() <= max as usize) && rule.max_range.is_none_or(|max| range <= max)
+}
+
+/// Whether a signal shares spectrum with any of the labels `lit` in `grid`.
+fn overlaps(signal: Label, grid: Grid, lit: &LabelSet) -> bool {
+    let own = slices(signal.grid(), covered_labels(signal));
+    (signal.grid() == Grid::Cwdm) == (grid == Grid::Cwdm)
+        && lit
+            .ranges()
+            .map(|run| slices(grid, run))
+            .any(|other| own.start() <= other.end() && other.start() <= own.end())
+}
+
+/// A fixed channel covers its whole spacing.
+fn slices(grid: Grid, labels: RangeInclusive<i16>) -> RangeInclusive<i32> {
+    let (low, high) = (i32::from(*labels.start()), i32::from(*labels.end()));
+    let Grid::Dwdm(spacing) = grid else { return low..=high };
+    let m = i32::from(spacing.width().m());
+    2 * m * low - m..=2 * m * high + m - 1
+}

@@ -1,0 +1,75 @@
+//! Questions about a route that has been computed.
+
+use gmpls::LabelSet;
+
+use crate::channels::{Channels, bits};
+use crate::problem::{Bans, Problem, Variant};
+use crate::rules::{PortUse, Streams};
+use crate::search::Step;
+use crate::topology::StrandId;
+use crate::{Endpoint, Engine, Hop, MatrixId, Request, Route, Side, Stream, Ted};
+
+impl Route {
+    /// For each hop, the n of every downstream label that is usable over its whole transparent segment.
+    ///
+    /// They count in the link's own grid, and are slot centres on the flexi grid. A hop without a label has none.
+    pub fn usable_labels(&self, ted: &Ted, request: &Request) -> Vec<LabelSet> {
+        self.inspect(ted, request, |problem, steps| {
+            let labels = |step: &Step, channels: &Channels| {
+                bits::iter(channels)
+                    .filter_map(|channel| problem.label(step.strand, channel))
+                    .map(|label| label.n())
+                    .collect()
+            };
+            let segments = problem.segments(steps).into_iter();
+            segments
+                .flat_map(|(range, channels)| steps[range].iter().map(move |step| labels(step, &channels)))
+                .collect()
+        })
+    }
+
+    /// For each node, source and destination included, the matrix by which the downstream signal crosses it.
+    pub fn matrices(&self, ted: &Ted, request: &Request) -> Vec<Option<MatrixId>> {
+        self.inspect(ted, request, |problem, steps| {
+            let rules = problem.view.rules(ted);
+            let line = |step: &Step, side| (rules.port_use(step.strand, side), step.channel);
+            let client = |(line, channel): (PortUse, _), end: &Endpoint| {
+                Some((line.client(end.port.filter(|&port| ted.attachment(end.node, port).is_none())?), channel))
+            };
+            let crossing = |index: usize| {
+                let entry = index.checked_sub(1).map(|before| line(&steps[before], Side::In));
+                let exit = steps.get(index).map(|step| line(step, Side::Out));
+                steps.get(index).is_none_or(|step| step.pools[0].is_none()).then_some(())?;
+                let (entry, before) = entry.or_else(|| client(exit?, &request.source))?;
+                let (exit, after) = exit.or_else(|| client((entry, before), &request.destination))?;
+                let channel =
+                    Channels::only(problem.view.words(), if entry.labelling.is_some() { before } else { after });
+                let mut matrices = rules.matrices_between(&entry, &exit, &channel);
+                matrices.find(|(_, passed)| !bits::is_empty(passed)).map(|(matrix, _)| matrix.id)
+            };
+            (0..=steps.len()).map(crossing).collect()
+        })
+    }
+
+    /// The strands of the hops.
+    pub(crate) fn strands<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = StrandId> + 'a {
+        self.hops.iter().filter_map(|hop| ted.topology().find_strand(hop.link, hop.fibre, hop.direction))
+    }
+
+    fn inspect<T>(&self, ted: &Ted, request: &Request, look: impl FnOnce(&Problem, &[Step]) -> T) -> T {
+        let solver = Engine::default().solver(ted);
+        let plain = solver.plain_variant(request, self.layer);
+        let mut variant: Variant = self.mode.map_or(plain, |mode| solver.in_mode(request, plain, mode));
+        let is_split = super::split_labels::applies(request, &variant);
+        if is_split {
+            variant.signal.streams = Streams::Only(Stream::Down);
+        }
+        let view = ted.view(variant.signal);
+        let step = |(strand, hop): (StrandId, &Hop)| {
+            let channel = hop.label.and_then(|label| view.space.channel(label)).unwrap_or(view.space.unlabelled());
+            Step { strand, channel, pools: [hop.converter, hop.upstream_converter.filter(|_| !is_split)] }
+        };
+        let steps: Vec<_> = self.strands(ted).zip(&self.hops).map(step).collect();
+        look(&Problem::new(ted, request, variant, &view, Bans::NONE), &steps)
+    }
+}
