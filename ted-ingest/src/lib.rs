@@ -1,5 +1,18 @@
 //! Files, imports and live feeds in; validated TED snapshots out.
+//!
+//! [`load`] reads a TED file or another tool's topology, [`to_json`] writes a TED file, and [`apply`] changes a TED.
 
-pub mod import;
+mod change;
+mod format;
+mod import;
+mod load;
 pub mod ospf;
 pub mod store;
+mod words;
+
+pub use change::{Change, apply, read_changes};
+pub use format::entries::{LinkEntry, NodeEntry};
+pub use format::sets::{CountsEntry, RateByPriority, SetEntry};
+pub use format::{from_json, schema, to_json};
+pub use import::{Format, ImportOptions, read};
+pub use load::{LoadError, Loaded, MAX_FILE_BYTES, load, nsfnet, read_file};

@@ -1,6 +1,10 @@
 //! `pce ted`.
 
+mod grid;
+
 use std::process::ExitCode;
+
+pub use grid::GridArgs;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {}

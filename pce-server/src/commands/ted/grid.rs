@@ -1,0 +1,81 @@
+//! The flags that every command which reads a topology shares.
+
+use std::path::Path;
+
+use anyhow::{anyhow, bail};
+use gmpls::{Grid, LabelSet, Spacing};
+use rwa_core::{Band, Ted};
+use ted_ingest::{ImportOptions, SetEntry};
+
+const HEADING: &str = "Imported topologies";
+
+/// The grid of an imported topology. A TED file has its own.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct GridArgs {
+    /// The grid of the links [default: the file's own, or else dwdm]
+    #[arg(long, help_heading = HEADING, value_name = "TYPE")]
+    grid: Option<GridType>,
+    /// The channel spacing of a dwdm grid, in GHz: 100, 50, 25 or 12.5 [default: 50]
+    #[arg(long, help_heading = HEADING, value_name = "GHZ")]
+    spacing: Option<Spacing>,
+    /// The labels of the grid, as -35..60 or "191.35..196.10 THz" [default: the C band]
+    #[arg(long, help_heading = HEADING, value_name = "LABELS", allow_hyphen_values = true)]
+    band: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum GridType {
+    Dwdm,
+    Cwdm,
+    Flexi,
+    None,
+}
+
+impl GridArgs {
+    pub fn options(&self) -> anyhow::Result<ImportOptions> {
+        let mut options = ImportOptions::default();
+        if self.grid.is_some() || self.spacing.is_some() || self.band.is_some() {
+            options = options.with_band(self.band()?);
+        }
+        Ok(options)
+    }
+
+    /// The network in a file, with the import's notes on stderr, or the built-in one.
+    pub fn load(&self, file: Option<&Path>) -> anyhow::Result<Ted> {
+        let Some(file) = file else { return Ok(ted_ingest::nsfnet()) };
+        let loaded = ted_ingest::load(file, &self.options()?)?;
+        loaded.notes.iter().for_each(|note| eprintln!("note: {note}"));
+        Ok(loaded.ted)
+    }
+
+    fn band(&self) -> anyhow::Result<Option<Band>> {
+        let grid = match self.grid.unwrap_or(GridType::Dwdm) {
+            GridType::Dwdm => Grid::Dwdm(self.spacing.unwrap_or(Spacing::Ghz50)),
+            _ if self.spacing.is_some() => bail!("--spacing is only for --grid dwdm"),
+            GridType::Cwdm => Grid::Cwdm,
+            GridType::Flexi => Grid::Flexi,
+            GridType::None if self.band.is_some() => bail!("--grid none has no labels, so it takes no --band"),
+            GridType::None => return Ok(None),
+        };
+        let labels = match &self.band {
+            Some(text) => {
+                SetEntry::Ranges(text.clone()).labels(Some(grid)).map_err(|fault| anyhow!("--band: {fault}"))?
+            }
+            None => usual_labels(grid),
+        };
+        Ok(Some(Band { grid, labels }))
+    }
+}
+
+/// The 4.8 THz of the C band, or all 18 CWDM channels.
+fn usual_labels(grid: Grid) -> LabelSet {
+    match grid {
+        Grid::Dwdm(Spacing::Ghz100) => -17..=30,
+        Grid::Dwdm(Spacing::Ghz50) => -35..=60,
+        Grid::Dwdm(Spacing::Ghz25) => -70..=121,
+        Grid::Dwdm(Spacing::Ghz12_5) => -141..=242,
+        Grid::Flexi => -284..=483,
+        Grid::Cwdm => -10..=7,
+    }
+    .into()
+}

@@ -1,0 +1,138 @@
+//! What a network must satisfy before it becomes a TED. The engines rely on all of it.
+
+mod fault;
+mod identity;
+mod links;
+mod nodes;
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+pub use fault::{Fault, Faults};
+use gmpls::{Grid, LabelSet};
+
+use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Sid};
+
+/// Fibres, pools and modes have 16-bit ids.
+const MOST_ITEMS: usize = u16::MAX as usize;
+
+/// Checks a whole network.
+pub(super) fn network(network: &Network) -> Result<(), Faults> {
+    let mut report = Report::default();
+    report.check_band(network.band.as_ref());
+    check_modes(&network.modes, &mut report);
+    let ports = identity::check(network, &mut report);
+    let bands = nodes::Bands::new(network, &ports);
+    for (id, node) in (0..).map(NodeId).zip(&network.nodes) {
+        nodes::check(id, node, &bands, report.on("nodes", id.index()));
+    }
+    for (index, link) in network.links.iter().enumerate() {
+        links::check(link, network.band.as_ref(), report.on("links", index));
+    }
+    report.finish()
+}
+
+/// Checks what can be wrong with the state of one link, whose ends, band and components are known to be good.
+pub(super) fn link_state(id: LinkId, link: &Link) -> Result<(), Faults> {
+    let mut report = Report::default();
+    links::check_state(link, report.on("links", id.index()));
+    report.finish()
+}
+
+/// Checks what can be wrong with the state of one node, whose equipment is known to be good.
+pub(super) fn node_state(id: NodeId, node: &Node) -> Result<(), Faults> {
+    let mut report = Report::default();
+    nodes::check_state(node, report.on("nodes", id.index()));
+    report.finish()
+}
+
+fn check_modes(modes: &[Mode], report: &mut Report) {
+    report.check_count("modes", modes.len());
+    let mut names = HashMap::new();
+    for (index, mode) in modes.iter().enumerate() {
+        report.on("modes", index);
+        if let Some(other) = names.insert(&mode.name, index) {
+            report.add("name", format!("{:?} is also the name of modes[{other}]", mode.name), "rename one of them");
+        }
+        if mode.rate.0 == 0.0 {
+            report.add("gbps", "the mode carries nothing", "give its rate in Gb/s");
+        }
+        report.check_amounts("gbps", [mode.rate.0]);
+        report.check_amounts("reach_km", mode.reach.map(|reach| reach.0));
+    }
+}
+
+/// The faults so far, and the list entry that is being checked.
+#[derive(Default)]
+struct Report {
+    faults: Vec<Fault>,
+    entry: Option<(&'static str, usize)>,
+}
+
+impl Report {
+    fn on(&mut self, list: &'static str, index: usize) -> &mut Self {
+        self.entry = Some((list, index));
+        self
+    }
+
+    fn add(&mut self, key: impl Display, problem: impl Into<String>, fix: impl Into<String>) {
+        let place = match self.entry {
+            Some((list, index)) => format!("{list}[{index}].{key}"),
+            None => key.to_string(),
+        };
+        self.faults.push(Fault::new(place, problem).with_fix(fix));
+    }
+
+    fn finish(self) -> Result<(), Faults> {
+        if self.faults.is_empty() { Ok(()) } else { Err(Faults(self.faults)) }
+    }
+
+    fn check_amounts(&mut self, key: impl Display, amounts: impl IntoIterator<Item = f64>) {
+        if let Some(bad) = amounts.into_iter().find(|amount| !amount.is_finite() || *amount < 0.0) {
+            let kind = if bad.is_finite() { "negative" } else { "not a finite number" };
+            self.add(key, format!("{bad} is {kind}"), "give zero or more");
+        }
+    }
+
+    fn check_count(&mut self, key: &str, count: usize) {
+        if count > MOST_ITEMS {
+            self.add(key, format!("there are {count} of them"), format!("keep to {MOST_ITEMS} or fewer"));
+        }
+    }
+
+    /// An MPLS label has 20 bits, and the first 16 labels are reserved (RFC 3032, 2.1).
+    fn check_sid(&mut self, key: impl Display, sid: Option<Sid>) {
+        if let Some(sid) = sid.filter(|sid| !(16..1 << 20).contains(&sid.0)) {
+            self.add(key, format!("{sid} is no usable MPLS label"), "give the label, from 16 to 1048575, not an index");
+        }
+    }
+
+    fn check_band(&mut self, band: Option<&Band>) {
+        let Some(band) = band else { return };
+        if band.labels.is_empty() {
+            self.add(
+                "grid.labels",
+                "the grid has no label",
+                r#"list those that the fibre supports, such as "-35..60""#,
+            );
+        }
+        let possible = match band.grid {
+            // A channel's centre and edges must be 16-bit steps of 6.25 GHz, as on the flexi grid.
+            Grid::Dwdm(spacing) => {
+                let m = spacing.width().m() as i16;
+                let highest = (i16::MAX - m) / (2 * m);
+                -highest..=highest
+            }
+            // Below this, the wavelength would be negative.
+            Grid::Cwdm => -73..=i16::MAX,
+            Grid::Flexi => return,
+        };
+        self.check_labels("grid.labels", &band.labels, &possible.into());
+    }
+
+    fn check_labels(&mut self, key: impl Display, labels: &LabelSet, grid: &LabelSet) {
+        if !labels.is_subset(grid) && !grid.is_empty() {
+            self.add(key, format!("{} is outside the grid", labels.difference(grid)), format!("keep within {grid}"));
+        }
+    }
+}

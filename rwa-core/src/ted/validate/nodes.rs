@@ -1,0 +1,100 @@
+//! The checks on one node.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::fmt::Display;
+
+use gmpls::LabelSet;
+
+use super::Report;
+use super::identity::Mention;
+use crate::{Band, Network, Node, NodeId, Port, PortSet};
+
+/// Tells which labels make sense on the ports of a node.
+pub(super) struct Bands<'a> {
+    network: &'a Network,
+    ports: &'a [(NodeId, Port, Mention)],
+    anywhere: OnceCell<LabelSet>,
+}
+
+impl<'a> Bands<'a> {
+    pub fn new(network: &'a Network, ports: &'a [(NodeId, Port, Mention)]) -> Self {
+        Self { network, ports, anywhere: OnceCell::new() }
+    }
+
+    /// The labels of the ports' links, and the network's own where the grid is the same.
+    ///
+    /// A port without a grid, such as an add/drop port, may see any label of the network.
+    fn at(&self, node: NodeId, ports: Option<&PortSet>) -> Cow<'_, LabelSet> {
+        let of_node = &self.ports[self.ports.partition_point(|entry| entry.0 < node)..];
+        let named = of_node.iter().take_while(|entry| entry.0 == node);
+        let named = named.filter(|entry| ports.is_some_and(|ports| ports.contains(entry.1)));
+        let bands: Vec<_> = named.filter_map(|entry| self.network.links[entry.2.link].band.as_ref()).collect();
+        let port_count = |ports: &PortSet| ports.ranges().map(|range| u64::from(range.end() - range.start()) + 1).sum();
+        if ports.map(port_count) == Some(bands.len() as u64) {
+            let shared = self.network.band.iter().filter(|shared| bands.iter().any(|band| band.grid == shared.grid));
+            return Cow::Owned(labels_of(shared.chain(bands.iter().copied())));
+        }
+        let all = self.network.links.iter().flat_map(|link| &link.band).chain(&self.network.band);
+        Cow::Borrowed(self.anywhere.get_or_init(|| labels_of(all)))
+    }
+}
+
+fn labels_of<'a>(bands: impl Iterator<Item = &'a Band>) -> LabelSet {
+    bands.fold(LabelSet::new(), |all, band| if band.labels.is_subset(&all) { all } else { all.union(&band.labels) })
+}
+
+pub(super) fn check(id: NodeId, node: &Node, bands: &Bands<'_>, report: &mut Report) {
+    if node.position.is_some_and(|place| !place.longitude.is_finite() || !place.latitude.is_finite()) {
+        report.add("position", "a coordinate is not a finite number", "give [longitude, latitude] in degrees");
+    }
+    report.check_sid("sid", node.sid);
+    let mut matrix_with_id = [None; 256];
+    for (index, matrix) in node.matrices.iter().enumerate() {
+        if let Some(other) = matrix_with_id[usize::from(matrix.id.0)].replace(index) {
+            let problem = format!("{} is also the id of matrices[{other}]", matrix.id);
+            report.add(format_args!("matrices[{index}].id"), problem, "give each matrix of the node its own");
+        }
+        for (position, pair) in matrix.pairs.iter().enumerate() {
+            check_ports(format_args!("matrices[{index}].pairs[{position}].in"), Some(&pair.inputs), report);
+            check_ports(format_args!("matrices[{index}].pairs[{position}].out"), Some(&pair.outputs), report);
+        }
+    }
+    for (index, restriction) in node.restrictions.iter().enumerate() {
+        check_ports(format_args!("restrictions[{index}].ports"), Some(&restriction.ports), report);
+        if let Some(matrix) = restriction.matrix.filter(|matrix| matrix_with_id[usize::from(matrix.0)].is_none()) {
+            let ids: Vec<_> = node.matrices.iter().map(|matrix| matrix.id.to_string()).collect();
+            let fix = if ids.is_empty() { "add it".to_owned() } else { format!("use one of {}", ids.join(", ")) };
+            report.add(format_args!("restrictions[{index}].matrix"), format!("the node has no matrix {matrix}"), fix);
+        }
+        if let Some(labels) = &restriction.labels {
+            let possible = bands.at(id, Some(&restriction.ports));
+            report.check_labels(format_args!("restrictions[{index}].labels"), labels, &possible);
+        }
+    }
+    report.check_count("converters", node.pools.len());
+    for (index, pool) in node.pools.iter().enumerate() {
+        let sides = [("in", &pool.in_ports, &pool.in_labels), ("out", &pool.out_ports, &pool.out_labels)];
+        for (side, ports, labels) in sides {
+            check_ports(format_args!("converters[{index}].{side}_ports"), ports.as_ref(), report);
+            if let Some(labels) = labels {
+                let possible = bands.at(id, ports.as_ref());
+                report.check_labels(format_args!("converters[{index}].{side}_labels"), labels, &possible);
+            }
+        }
+    }
+    check_state(node, report);
+}
+
+pub(super) fn check_state(node: &Node, report: &mut Report) {
+    for (index, pool) in node.pools.iter().enumerate().filter(|(_, pool)| pool.used > pool.count) {
+        let problem = format!("{} are used of a pool of {}", pool.used, pool.count);
+        report.add(format_args!("converters[{index}].used"), problem, "lower `used`, or raise `count`");
+    }
+}
+
+fn check_ports(key: impl Display, ports: Option<&PortSet>, report: &mut Report) {
+    if ports.is_some_and(PortSet::is_empty) {
+        report.add(key, "the set has no port", r#"name one or more, such as "1..4,9""#);
+    }
+}

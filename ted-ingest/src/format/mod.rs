@@ -1,0 +1,28 @@
+//! The TED file, format version 1.
+//!
+//! [`entries`] states the format once. Its serde implementations read and write it, and the JSON Schema that is
+//! derived from it drives [`lint`], which finds every fault of shape. [`resolve`] turns entries into the model, and
+//! [`describe`] turns the model into entries.
+
+pub(crate) mod describe;
+pub(crate) mod entries;
+mod layout;
+pub(crate) mod lint;
+mod names;
+mod read;
+pub(crate) mod resolve;
+pub(crate) mod sets;
+
+pub use layout::to_json;
+pub use read::from_json;
+
+/// The version of the format.
+const VERSION: u32 = 1;
+
+/// The step between the centres of flexi-grid slots.
+const SLICE_GHZ: f64 = 6.25;
+
+/// The JSON Schema of the TED file.
+pub fn schema() -> serde_json::Value {
+    lint::schema_of::<entries::Document>()
+}

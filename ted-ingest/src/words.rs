@@ -1,0 +1,26 @@
+//! Phrases that messages share.
+
+/// Text from a file, in quotes, and cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// Suggests the known word that `word` most likely stands for, if one is close.
+pub(crate) fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    const LONGEST: usize = 100;
+    const CLOSE: f64 = 0.6;
+    let word = (word.len() <= LONGEST).then(|| word.trim().to_lowercase())?;
+    let likeness = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let is_part = word.len().min(candidate.len()) > 1 && (candidate.contains(&word) || word.contains(&candidate));
+        let spelling = strsim::normalized_damerau_levenshtein(&word, &candidate);
+        if is_part { spelling.max(CLOSE + spelling / 10.0) } else { spelling }
+    };
+    let scored = known.into_iter().filter(|known| known.len() <= LONGEST).map(|known| (likeness(known), known));
+    let (_, best) = scored.filter(|&(score, _)| score >= CLOSE).min_by(|one, other| other.0.total_cmp(&one.0))?;
+    Some(format!("did you mean {}?", quoted(best)))
+}
