@@ -36,8 +36,11 @@ impl Graph {
     pub fn new(ted: &Ted, keep: impl Fn(&Link) -> bool) -> Self {
         let edges = ted.links().filter(|(_, link)| keep(link)).flat_map(|(id, link)| {
             let working = Direction::BOTH.into_iter().filter(|&direction| link.is_up(direction));
-            working.map(move |direction| {
-                Edge { link: id, direction, tail: link.tail(direction).node, head: link.head(direction).node }
+            working.map(move |direction| Edge {
+                link: id,
+                direction,
+                tail: link.tail(direction).node,
+                head: link.head(direction).node,
             })
         });
         Self::from_edges(ted.nodes().len(), edges.collect())

@@ -1,5 +1,6 @@
 //! Answers a whole request, by as many searches as its wishes, objective and variants need.
 
+mod along;
 mod bottleneck;
 mod inspect;
 mod split_labels;

@@ -110,12 +110,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// One run for each seed, in parallel. `progress` is called once for each request.
-    pub fn measure(
-        &self,
-        load: Erlang,
-        seeds: &[u64],
-        progress: impl Fn() + Sync,
-    ) -> Result<Summary, SimulationError> {
+    pub fn measure(&self, load: Erlang, seeds: &[u64], progress: impl Fn() + Sync) -> Result<Summary, SimulationError> {
         let tallies = seeds.par_iter().map(|&seed| Ok(self.run(load, seed, |_, _, _| progress())?.tally));
         Ok(Summary::of(&tallies.collect::<Result<Vec<_>, _>>()?))
     }

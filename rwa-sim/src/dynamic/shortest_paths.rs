@@ -74,7 +74,8 @@ impl ShortestPaths {
             let is_open = |edge| !taken.contains(&edge) && root.iter().all(|&own| edges[own].tail != edges[edge].head);
             let tree = self.graph.tree(start, Some(destination), |edge| detour(edge).filter(|_| is_open(edge)));
             tree.distance(destination)?;
-            let mut path: Vec<_> = tree.edges_back(&self.graph, destination).chain(root.iter().rev().copied()).collect();
+            let mut path: Vec<_> =
+                tree.edges_back(&self.graph, destination).chain(root.iter().rev().copied()).collect();
             path.reverse();
             let length = path.iter().fold(0, |sum: u64, &edge| sum.saturating_add(self.weights[edge]));
             Some(((length, path.len(), path), root.len()))
@@ -88,7 +89,8 @@ impl ShortestPaths {
             }
             // Branches before the fork were tried from the path that this one left there (Lawler).
             for root in (fork..path.len()).map(|length| &path[..length]) {
-                let taken: Vec<_> = found.iter().filter_map(|other| other.strip_prefix(root)?.first().copied()).collect();
+                let taken: Vec<_> =
+                    found.iter().filter_map(|other| other.strip_prefix(root)?.first().copied()).collect();
                 waiting.extend(complete(root, &taken));
             }
         }

@@ -140,9 +140,13 @@ impl Planner {
             light(&mut after, demand, &placement);
             Ok(placement)
         };
-        let placements: Vec<_> =
-            best.into_iter().zip(demands).map(|(found, demand)| found.map_or_else(|| place_or_explain(demand), Ok)).collect();
-        let placed = || demands.iter().zip(&placements).filter_map(|(demand, found)| Some((demand, found.as_ref().ok()?)));
+        let placements: Vec<_> = best
+            .into_iter()
+            .zip(demands)
+            .map(|(found, demand)| found.map_or_else(|| place_or_explain(demand), Ok))
+            .collect();
+        let placed =
+            || demands.iter().zip(&placements).filter_map(|(demand, found)| Some((demand, found.as_ref().ok()?)));
         let spectrum = SpectrumUse::of(placed().map(|(_, placement)| placement));
         let lower_bound = bound::lower_bound(ted, placed());
         Plan { placements, spectrum, lower_bound, ted: after }

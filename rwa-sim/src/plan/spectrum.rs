@@ -37,7 +37,8 @@ pub struct SpectrumUse {
 impl SpectrumUse {
     pub(super) fn of<'a>(placements: impl IntoIterator<Item = &'a Placement>) -> Self {
         let hops = placements.into_iter().flat_map(Placement::routes).flat_map(|route| &route.hops);
-        let slots: Vec<_> = hops.flat_map(|hop| [hop.label, hop.upstream_label]).flatten().filter_map(slices_of).collect();
+        let slots: Vec<_> =
+            hops.flat_map(|hop| [hop.label, hop.upstream_label]).flatten().filter_map(slices_of).collect();
         Self {
             total: Gigahertz::of_slices(slots.iter().map(|slot| slot.len() as u64).sum()),
             span: Gigahertz::of_slices(hull(slots).map_or(0, |hull| hull.len() as u64)),
