@@ -8,7 +8,7 @@ mod plan;
 mod request;
 mod serve;
 mod simulate;
-mod ted;
+pub mod ted;
 
 use std::process::ExitCode;
 
