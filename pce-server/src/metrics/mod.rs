@@ -14,7 +14,7 @@ const SECONDS: [f64; 22] = [
     1.0, 2.5, 5.0, 10.0,
 ];
 
-/// Declares the values of one label.
+/// Declares the values of one label, and a counter for each that exists from the start, so that rates see the first.
 macro_rules! label {
     ($(#[$doc:meta])* $label:ident { $($(#[$value_doc:meta])* $value:ident = $name:literal,)+ }) => {
         $(#[$doc])*
@@ -24,8 +24,11 @@ macro_rules! label {
         }
 
         impl $label {
-            /// Each value's name, at the value's index.
             pub const NAMES: &[&str] = &[$($name),+];
+
+            pub const fn name(self) -> &'static str {
+                Self::NAMES[self as usize]
+            }
         }
     };
 }
@@ -53,8 +56,6 @@ label! {
         SecondSession = "second_session",
         SessionLimit = "session_limit",
         Descriptors = "descriptors",
-        /// The exchange of Opens failed.
-        Open = "open",
         Tls = "tls",
         Proxy = "proxy",
     }
@@ -68,7 +69,7 @@ label! {
         /// The connection ended without Close.
         Connection = "connection",
         DeadTimer = "dead_timer",
-        /// The peer broke the protocol.
+        /// The peer broke the protocol, or never finished opening.
         Protocol = "protocol",
         /// The peer stopped reading.
         Stalled = "stalled",
@@ -101,7 +102,6 @@ impl Metrics {
         let counter = |name, help| register(&registry, IntCounter::new(name, help));
         let gauge = |name, help| register(&registry, IntGauge::new(name, help));
         let family = |name, help, label| register(&registry, IntCounterVec::new(Opts::new(name, help), &[label]));
-        // Each exists from the start, so that a rate sees its first event.
         let counters = |name, help, label, values: &[&str]| {
             family(name, help, label).map(|family| values.iter().map(|v| family.with_label_values(&[v])).collect())
         };
@@ -144,11 +144,8 @@ impl Metrics {
         TextEncoder::new().encode_to_string(&self.registry.gather()).unwrap_or_default()
     }
 
-    /// Adds a count for each [`Ending`], by its index.
-    pub fn add_requests(&self, counts: [u64; Ending::NAMES.len()]) {
-        for (counter, count) in self.requests.iter().zip(counts).filter(|&(_, count)| count > 0) {
-            counter.inc_by(count);
-        }
+    pub fn requests(&self, ending: Ending) -> &IntCounter {
+        &self.requests[ending as usize]
     }
 
     pub fn all_requests(&self) -> u64 {
