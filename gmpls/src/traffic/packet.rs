@@ -110,7 +110,7 @@ impl EthernetTraffic {
 
     /// Reads `ge`, `10ge`, `2.5gbe` and `100gige`.
     pub(super) fn named(name: &str) -> Option<Self> {
-        let gbps = ["ge", "gbe", "gige"].iter().find_map(|suffix| name.strip_suffix(suffix))?.trim_end();
+        let gbps = ["gige", "gbe", "ge"].iter().find_map(|suffix| name.strip_suffix(suffix))?.trim_end();
         let gbps = if gbps.is_empty() { 1.0 } else { gbps.parse().ok().filter(|&gbps| gbps > 0.0)? };
         Rate::from_gbps(gbps).map(Self::new)
     }
