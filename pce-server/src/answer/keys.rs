@@ -1,0 +1,93 @@
+//! Path keys, and the segments that they stand for (RFC 5520).
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::leg::Itinerary;
+
+/// How long a key stays unused after it has expired (RFC 5520, 2.1).
+const QUARANTINE: Duration = Duration::from_secs(30 * 60);
+
+/// The keys that are in use.
+#[derive(Debug)]
+pub(super) struct Keys(Mutex<Table>);
+
+#[derive(Debug)]
+struct Table {
+    entries: HashMap<u16, Entry>,
+    /// Keys go round in order, from a random start so that a restarted PCE is unlikely to repeat one.
+    next: u16,
+    /// While every key is taken: when the first comes free.
+    full_until: Option<Instant>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    segment: Arc<Itinerary>,
+    expires: Instant,
+}
+
+impl Keys {
+    pub fn new(first: u16) -> Self {
+        Self(Mutex::new(Table { entries: HashMap::new(), next: first, full_until: None }))
+    }
+
+    /// A key for a segment, unless all are taken.
+    pub fn hide(&self, segment: Itinerary, now: Instant, lifetime: Duration) -> Option<u16> {
+        let mut table = self.lock();
+        if table.full_until.is_some_and(|until| now < until) {
+            return None;
+        }
+        let is_free = |key: &u16| table.entries.get(key).is_none_or(|entry| entry.expires + QUARANTINE <= now);
+        let Some(key) = (0..=u16::MAX).map(|offset| table.next.wrapping_add(offset)).find(is_free) else {
+            table.full_until = table.entries.values().map(|entry| entry.expires + QUARANTINE).min();
+            return None;
+        };
+        table.next = key.wrapping_add(1);
+        table.entries.insert(key, Entry { segment: Arc::new(segment), expires: now.checked_add(lifetime)? });
+        Some(key)
+    }
+
+    /// The segment behind a key that has not expired.
+    pub fn segment(&self, key: u16, now: Instant) -> Option<Arc<Itinerary>> {
+        self.lock().entries.get(&key).filter(|entry| now < entry.expires).map(|entry| Arc::clone(&entry.segment))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Table> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+    use crate::answer::leg::{Arrival, Shape};
+
+    const LIFETIME: Duration = Duration::from_secs(600);
+
+    fn segment() -> Itinerary {
+        let arrival = Arrival { node: Ipv4Addr::LOCALHOST.into(), drop_port: None };
+        Itinerary { legs: Vec::new(), arrival, shape: Shape::Labels, bidirectional: false }
+    }
+
+    #[test]
+    fn a_key_expires_after_its_lifetime() {
+        let (keys, now) = (Keys::new(7), Instant::now());
+        let key = keys.hide(segment(), now, LIFETIME).unwrap();
+        assert!(keys.segment(key, now + LIFETIME - Duration::from_secs(1)).is_some());
+        assert!(keys.segment(key, now + LIFETIME).is_none());
+    }
+
+    #[test]
+    fn a_key_is_not_reused_within_half_an_hour_of_expiring() {
+        let (keys, now) = (Keys::new(7), Instant::now());
+        let all: std::collections::HashSet<_> = (0..=u16::MAX).map(|_| keys.hide(segment(), now, LIFETIME)).collect();
+        assert_eq!(all.into_iter().flatten().count(), 1 << 16);
+        let free_again = now + LIFETIME + QUARANTINE;
+        assert_eq!(keys.hide(segment(), free_again - Duration::from_secs(1), LIFETIME), None);
+        assert_eq!(keys.hide(segment(), free_again, LIFETIME), Some(7));
+    }
+}
