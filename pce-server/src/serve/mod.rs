@@ -2,7 +2,7 @@
 
 mod status;
 
-pub use status::Status;
+pub use status::{RecentNoPath, SessionInfo, Status};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,0 +1,89 @@
+//! The body of every answer that is not a success.
+
+use axum::Json;
+use axum::extract::rejection::QueryRejection;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use rwa_core::{Fault, Faults};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::live::Refusal;
+
+/// Why a request was refused.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Problem {
+    #[serde(skip)]
+    status: StatusCode,
+    /// What is wrong, in one line.
+    error: String,
+    /// Each thing that is wrong with the body.
+    #[serde(skip_serializing_if = "Vec::is_empty", default)]
+    faults: Vec<BodyFault>,
+    /// The TED's version, when it is not the expected one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u64>,
+}
+
+/// One thing that is wrong with a body.
+#[derive(Debug, Serialize, JsonSchema)]
+struct BodyFault {
+    /// Where, such as `changes[2].node`.
+    place: String,
+    /// What is wrong.
+    problem: String,
+    /// The likely fix.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix: Option<String>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, error: impl Into<String>) -> Self {
+        Self { status, error: error.into(), faults: Vec::new(), version: None }
+    }
+
+    pub fn bad_request(error: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, error)
+    }
+}
+
+impl From<Faults> for Problem {
+    fn from(Faults(faults): Faults) -> Self {
+        let error = match faults.as_slice() {
+            [fault] if fault.place.is_empty() => fault.problem.clone(),
+            [fault] => format!("{}: {}", fault.place, fault.problem),
+            faults => format!("the body has {} faults", faults.len()),
+        };
+        let faults = faults.into_iter().map(|Fault { place, problem, fix, .. }| BodyFault { place, problem, fix });
+        Self { faults: faults.collect(), ..Self::bad_request(error) }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        let (status, version) = match refusal {
+            Refusal::Invalid(faults) => return faults.into(),
+            Refusal::Conflict { actual, .. } => (StatusCode::CONFLICT, Some(actual)),
+            Refusal::FollowsOspf => (StatusCode::CONFLICT, None),
+            Refusal::NoTed | Refusal::NotStored(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
+            Refusal::Unconfirmed(_) => (StatusCode::GATEWAY_TIMEOUT, None),
+        };
+        Self { version, ..Self::new(status, refusal.to_string()) }
+    }
+}
+
+impl From<QueryRejection> for Problem {
+    fn from(rejection: QueryRejection) -> Self {
+        Self::bad_request(rejection.body_text())
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let mut response = (self.status, Json(&self)).into_response();
+        if self.status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response
+    }
+}

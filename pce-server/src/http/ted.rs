@@ -1,0 +1,109 @@
+//! Reading and changing the TED.
+
+use std::sync::{Arc, Weak};
+
+use axum::Json;
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{Query, Request, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use ted_ingest::Change;
+use ted_ingest::store::Revision;
+
+use super::Api;
+use super::problem::Problem;
+use crate::live::{Edit, Proposal, Refusal, blocking, fingerprint};
+
+/// Changes, to apply all or not at all.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "an object with a list of `changes`")]
+pub struct Changes {
+    /// The changes, in order.
+    #[schemars(with = "Vec<Change>")]
+    changes: Box<RawValue>,
+    /// Apply them only if the TED is at this version.
+    expected_version: Option<u64>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Condition {
+    expected_version: Option<u64>,
+}
+
+/// A change is stored, and every later request to this server sees it.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Acknowledgement {
+    /// The TED's version with the change.
+    version: u64,
+}
+
+/// A revision as JSON, written once for all who ask.
+#[derive(Debug, Clone, Default)]
+pub struct Written {
+    of: Weak<Revision>,
+    json: Bytes,
+    tag: String,
+}
+
+pub async fn get(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<Response, Problem> {
+    let mut cache = api.written.clone().lock_owned().await;
+    let revision = api.snapshot()?.revision().clone();
+    let version = revision.version;
+    let written = blocking(move || {
+        if !cache.of.ptr_eq(&Arc::downgrade(&revision)) {
+            let json = Bytes::from(ted_ingest::to_json(&revision.ted));
+            *cache = Written { of: Arc::downgrade(&revision), tag: format!("\"{}\"", fingerprint(&json)), json };
+        }
+        cache.clone()
+    });
+    let Written { json, tag, .. } = written.await;
+    let known =
+        headers.get(header::IF_NONE_MATCH).and_then(|tags| tags.to_str().ok()).is_some_and(|tags| tags.contains(&tag));
+    let about = [("etag", tag), ("ted-version", version.to_string())];
+    if known {
+        return Ok((StatusCode::NOT_MODIFIED, about).into_response());
+    }
+    Ok((about, [(header::CONTENT_TYPE, "application/json")], json).into_response())
+}
+
+pub async fn put(
+    State(api): State<Arc<Api>>,
+    condition: Result<Query<Condition>, QueryRejection>,
+    request: Request,
+) -> Result<Json<Acknowledgement>, Problem> {
+    let expected_version = condition?.expected_version;
+    let body = api.teds.read(request).await?;
+    let options = api.context.live.import_options().clone();
+    let read = api.compute(move || (ted_ingest::read(&body.bytes, &options), body));
+    let (loaded, _allowance) = read.await?;
+    submit(&api, Proposal { edit: Edit::Replace(loaded?.ted), expected_version }).await
+}
+
+pub async fn change(State(api): State<Arc<Api>>, request: Request) -> Result<Json<Acknowledgement>, Problem> {
+    let body = api.changes.read_json(request).await?;
+    let (proposal, _allowance) = blocking(move || {
+        let Changes { changes, expected_version } = body.parse()?;
+        let edit = Edit::Changes(ted_ingest::read_changes(changes.get())?);
+        Ok::<_, Problem>((Proposal { edit, expected_version }, body))
+    })
+    .await?;
+    submit(&api, proposal).await
+}
+
+async fn submit(api: &Api, proposal: Proposal) -> Result<Json<Acknowledgement>, Problem> {
+    let is_replacement = matches!(proposal.edit, Edit::Replace(_));
+    let version = api.context.live.submit(proposal).await.inspect_err(|refusal| {
+        if matches!(refusal, Refusal::NotStored(_) | Refusal::Unconfirmed(_)) {
+            tracing::warn!("a change to the TED failed: {refusal}");
+        }
+    })?;
+    if is_replacement {
+        tracing::info!(version, "replaced the TED over HTTP");
+    }
+    Ok(Json(Acknowledgement { version }))
+}
