@@ -199,7 +199,7 @@ pub enum Resource {
 pub struct Waypoint {
     /// The path passes one of these nodes.
     pub nodes: Vec<NodeId>,
-    /// The path uses this link, to arrive at the waypoint's only node or to leave it.
+    /// The path uses this link. `nodes` is one of its ends, or both to mean the end at which the path arrives.
     pub link: Option<LinkId>,
     /// It uses this component of that link.
     pub fibre: Option<FibreId>,

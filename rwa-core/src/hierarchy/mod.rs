@@ -6,6 +6,7 @@
 
 mod block;
 mod cut;
+mod guide;
 mod order;
 mod query;
 mod skeleton;
@@ -15,6 +16,7 @@ use std::ops::RangeToInclusive;
 use std::sync::{Arc, OnceLock};
 
 use block::{Costs, Reach};
+pub(crate) use guide::Guide;
 pub(crate) use skeleton::Skeleton;
 use smallvec::SmallVec;
 use table::{Inputs, Table};
@@ -50,7 +52,7 @@ enum CostTable {
 #[derive(Debug, Default)]
 pub(crate) struct Relaxed {
     /// The channels on which the ends are connected.
-    connected: Channels,
+    pub connected: Channels,
     /// A lower bound for each channel. It is exact unless it is the most that a weight can hold.
     costs: SmallVec<[u32; 128]>,
     best: Option<Rank>,
@@ -95,6 +97,16 @@ pub(crate) fn solve(problem: &Problem, work: &mut Work) -> Option<Relaxed> {
     Some(match costs {
         CostTable::Narrow(costs) => query::solve(&inputs, reach, costs, ends),
         CostTable::Wide(costs) => query::solve(&inputs, reach, costs, ends),
+    })
+}
+
+/// Bounds for a problem, and for any that only adds constraints to it, unless the hierarchy is of no use for it.
+pub(crate) fn guide(problem: &Problem, work: &mut Work) -> Option<Guide> {
+    let connected = solve(problem, work)?.connected;
+    work.spend(problem.topology.node_count() * problem.view.lanes.div_ceil(32)).then_some(())?;
+    Some(match problem.view.hierarchy.tables(problem).1 {
+        CostTable::Narrow(costs) => Guide::new(problem, costs, connected),
+        CostTable::Wide(costs) => Guide::new(problem, costs, connected),
     })
 }
 

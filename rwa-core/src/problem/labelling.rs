@@ -44,6 +44,28 @@ impl<'a> Problem<'a> {
         Route { cost, mode, ..Route::new(self.variant.layer, walk.steps.iter().map(hop).collect()) }
     }
 
+    /// The steps of a route, for the streams of this problem.
+    pub fn steps_of(&self, route: &Route) -> Vec<Step> {
+        let (space, [down, up]) =
+            (self.view.space, [Stream::Down, Stream::Up].map(|one| self.view.signal.streams.include(one)));
+        let step = |(strand, hop): (StrandId, &Hop)| {
+            let label = if down { hop.label } else { hop.upstream_label };
+            let channel = label.and_then(|label| space.channel(label)).unwrap_or(space.unlabelled());
+            Step { strand, channel, pools: [hop.converter.filter(|_| down), hop.upstream_converter.filter(|_| up)] }
+        };
+        route.strands(self.ted).zip(&route.hops).map(step).collect()
+    }
+
+    /// Whether one step can be taken just as it is, from the step before it.
+    pub fn allows_step(&self, steps: &[Step], index: usize) -> bool {
+        let only = |index: usize| Channels::only(self.view.words(), steps[index].channel);
+        let (mut passed, is_free) =
+            (only(index), index == 0 || self.view.turns(self.ted, steps[index].strand).is_none());
+        let passes = |turn: &Turn| turn.passage.forward(&only(index - 1), &mut passed);
+        (is_free || self.turn_onto(steps, index).is_some_and(passes))
+            && self.narrow(steps[index].strand, &mut passed.and(&only(index)))
+    }
+
     #[inline]
     pub fn label(&self, strand: StrandId, channel: Channel) -> Option<Label> {
         let (grid, width) = self.topology.strand(strand).grid.zip(self.view.signal.width())?;

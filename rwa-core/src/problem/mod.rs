@@ -13,10 +13,10 @@ use gmpls::{Layer, Switching};
 pub(crate) use progress::{Progress, Tracker};
 
 use crate::channels::{Channels, bits};
-use crate::rules::{Passage, Signal, Turn};
+use crate::rules::{Passage, Signal, Streams, Turn};
 use crate::topology::{Measure, StrandId, Topology};
 use crate::view::View;
-use crate::{ModeId, NodeId, PoolId, Request, Ted};
+use crate::{ModeId, NodeId, PoolId, Request, Stream, Ted};
 
 /// One reading of a request. There is one for each useful mode, and each switching type that its ends could agree on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +29,23 @@ pub(crate) struct Variant {
     pub mode: Option<ModeId>,
     /// In metres.
     pub reach: Option<u64>,
+}
+
+impl Variant {
+    /// Whether each stream takes labels of its own.
+    #[inline]
+    pub fn splits_labels(&self, request: &Request) -> bool {
+        request.split_labels && request.bidirectional && self.mode.is_none() && self.signal.width().is_some()
+    }
+
+    pub fn only(self, stream: Stream) -> Self {
+        Self { signal: Signal { streams: Streams::Only(stream), ..self.signal }, ..self }
+    }
+
+    /// The variant itself, or its downstream half if the streams take their own labels.
+    pub fn first_stream(self, request: &Request) -> Self {
+        if self.splits_labels(request) { self.only(Stream::Down) } else { self }
+    }
 }
 
 #[derive(Debug)]

@@ -83,7 +83,7 @@ impl<'a> Itinerary<'a> {
             let waypoint = &self.waypoints[index];
             if waypoint.link == Some(strand.link) && waypoint.fibre.is_none_or(|fibre| fibre == strand.fibre) {
                 links_used |= 1 << index;
-            } else if waypoint.nodes == [strand.head] {
+            } else if waypoint.nodes.contains(&strand.head) {
                 return None;
             }
         }
@@ -99,7 +99,9 @@ impl<'a> Itinerary<'a> {
     fn arrive(&self, problem: &Problem, mut stage: Stage, node: NodeId) -> Option<Stage> {
         let mut viable = u128::MAX;
         for (index, (nodes, _)) in self.stretches.iter().enumerate().rev() {
-            if nodes.binary_search(&node).is_ok() {
+            // Of the two ends of a link, the one that counts is where the link arrives.
+            let is_behind = nodes.len() > 1 && stage.links_used >> index & 1 == 1;
+            if nodes.binary_search(&node).is_ok() && !is_behind {
                 stage.just_begun |= (stage.possible >> (index + 1) & 1) << index;
                 stage.possible |= stage.just_begun;
                 if nodes.len() == 1 {

@@ -71,6 +71,16 @@ impl<'a> Rules<'a> {
         }
     }
 
+    /// How many more labels the ports of a strand allow, whichever they are; `None` is no limit.
+    pub fn channels_left(&self, strand: StrandId) -> Option<usize> {
+        let left = |side| {
+            let port = self.port_use(strand, side);
+            let max = self.restrictions(&port, None).filter_map(|rule| rule.max_channels).min()?;
+            Some((max as usize).saturating_sub(self.lit(&port).len()))
+        };
+        [Side::In, Side::Out].into_iter().filter_map(left).min()
+    }
+
     /// Whether one label cannot be lit on `side` of both ports, as a bidirectional signal between them would need.
     pub fn exclude_each_other(&self, one: &PortUse, other: &PortUse, side: Side) -> bool {
         one.labelling.is_some()

@@ -7,6 +7,7 @@ use std::collections::BinaryHeap;
 use super::{Rank, Score, Step, Walk, Work};
 use crate::NodeId;
 use crate::channels::{Channel, Channels, bits};
+use crate::hierarchy::Guide;
 use crate::problem::{Problem, Progress, Tracker};
 use crate::rules::Turn;
 use crate::topology::{Estimate, Measure, StrandId};
@@ -17,37 +18,39 @@ const STEPS_PER_TRACKED_ENTRY: usize = 24;
 /// Scratch memory beyond this many entries is given back after a search.
 const ENTRIES_KEPT: usize = 1 << 16;
 
-/// The best walk that starts on one of the channels `within`, if it ranks before `to_beat`.
+/// What a search is told beside its problem.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Steering<'a> {
+    /// Only these channels need be tried on the last link.
+    Within(&'a [u64]),
+    /// Exact bounds for each channel.
+    Guided(&'a Guide),
+    /// Never step back onto the path so far. The walk is loop-free, but may not be the best, or not be found.
+    Greedy,
+}
+
+/// The best walk, if it ranks before `best`.
 pub(super) fn search(
     problem: &Problem,
     tracker: &Tracker,
-    within: &[u64],
-    to_beat: Rank,
-    work: &mut Work,
-) -> Option<Walk> {
-    run(problem, tracker, within, to_beat, work, false)
-}
-
-/// A loop-free walk, found by never stepping back onto the path so far. It may miss the best one, or all of them.
-pub(super) fn search_greedily(problem: &Problem, tracker: &Tracker, to_beat: Rank, work: &mut Work) -> Option<Walk> {
-    run(problem, tracker, &Channels::any(problem.view.words()), to_beat, work, true)
-}
-
-fn run(
-    problem: &Problem,
-    tracker: &Tracker,
-    within: &[u64],
+    steering: Steering,
     best: Rank,
     work: &mut Work,
-    greedy: bool,
 ) -> Option<Walk> {
+    let any = Channels::any(problem.view.words());
+    let (within, guide, greedy) = match steering {
+        Steering::Within(within) => (within, None, false),
+        Steering::Guided(guide) => (&*any, Some(guide).filter(|_| problem.request.waypoints.is_empty()), false),
+        Steering::Greedy => (&*any, None, true),
+    };
     thread_local!(static MEMORY: RefCell<Memory> = RefCell::default());
     MEMORY.with_borrow_mut(|memory| {
         let topology = problem.topology;
         memory.reset(problem.view.vertex_count(topology), within.len());
         let estimate = topology.bounds(Measure::Metric(problem.request.metric)).from(topology, problem.source);
         let tracks = !tracker.is_idle();
-        let mut search = Search { problem, tracker, tracks, greedy, estimate, memory, work, best, winner: NO_ENTRY };
+        let mut search =
+            Search { problem, tracker, tracks, greedy, guide, estimate, memory, work, best, winner: NO_ENTRY };
         // Known lengths unroll the loops over words for the C band's 96 channels, and for paths without labels.
         match within.len() {
             1 => search.run::<1>(within),
@@ -125,6 +128,7 @@ struct Search<'a> {
     tracker: &'a Tracker<'a>,
     tracks: bool,
     greedy: bool,
+    guide: Option<&'a Guide>,
     estimate: Estimate<'a>,
     memory: &'a mut Memory,
     work: &'a mut Work,
@@ -160,6 +164,9 @@ impl Search<'_> {
             }
             let vertex = problem.view.vertex_before(topology, entry.strand);
             if !self.drop_settled(vertex, entry.score, &progress, here) {
+                continue;
+            }
+            if self.guide.is_some() && !self.defer_dearer(entry, (key >> 64) as u64, &progress, here, next) {
                 continue;
             }
             self.settle(vertex, index, here);
@@ -237,9 +244,13 @@ impl Search<'_> {
             (self.best, self.winner) = (rank, index);
         } else {
             let vertex = self.problem.view.vertex_before(self.problem.topology, entry.strand);
-            let to_source = self.visit(vertex, tail, channels.len());
-            let to_source =
-                if self.tracks { self.tracker.estimate(progress, tail).unwrap_or(to_source) } else { to_source };
+            let by_topology = self.visit(vertex, tail, channels.len());
+            let to_source = match self.guide {
+                Some(guide) => guide.least(tail, channels),
+                None if self.tracks => Some(self.tracker.estimate(progress, tail).unwrap_or(by_topology)),
+                None => Some(by_topology),
+            };
+            let Some(to_source) = to_source else { return };
             let least = Score { cost: entry.score.cost + to_source, ..entry.score };
             if least > self.best.score || !self.drop_settled(vertex, entry.score, progress, channels) {
                 return;
@@ -252,6 +263,25 @@ impl Search<'_> {
             self.memory.progress.push(*progress);
             self.work.spend(STEPS_PER_TRACKED_ENTRY);
         }
+    }
+
+    /// Puts back the channels whose own bound is above `least`, and says whether any are left.
+    fn defer_dearer(
+        &mut self,
+        entry: Entry,
+        least: u64,
+        progress: &Progress,
+        channels: &mut [u64],
+        dearer: &mut [u64],
+    ) -> bool {
+        let tail = self.problem.topology.strand(entry.strand).tail;
+        let Some((rest, cheapest)) = self.guide.and_then(|guide| guide.cheapest(tail, channels)) else { return false };
+        let is_due = entry.score.cost + rest <= least;
+        dearer.copy_from_slice(channels);
+        if !is_due || bits::subtract(dearer, cheapest) {
+            self.enqueue(entry, tail, progress, dearer);
+        }
+        is_due && bits::intersect(channels, cheapest)
     }
 
     /// Makes a vertex current, and gives the bound on the cost from the source to it.

@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Rank, Walk, Work, bit_sets, without_loops};
+use super::{Rank, Steering, Walk, Work, bit_sets, without_loops};
 use crate::channels::{Channels, bits};
 use crate::hierarchy::{self, Relaxed};
 use crate::problem::Problem;
@@ -63,5 +63,7 @@ fn from_relaxed(problem: &Problem, relaxed: &Relaxed, mut to_beat: Rank, work: &
 }
 
 fn with_bit_sets(problem: &Problem, within: &[u64], to_beat: Rank, work: &mut Work) -> Option<Walk> {
-    without_loops(problem, to_beat, work, |tracker, work| bit_sets::search(problem, tracker, within, to_beat, work))
+    without_loops(problem, to_beat, work, |tracker, work| {
+        bit_sets::search(problem, tracker, Steering::Within(within), to_beat, work)
+    })
 }

@@ -8,11 +8,13 @@ mod layered;
 mod walk;
 mod work;
 
+use bit_sets::Steering;
 pub(crate) use layered::LayeredGraph;
 pub(crate) use walk::{Rank, Score, Step, Walk};
 pub(crate) use work::Work;
 
 use crate::Method;
+use crate::hierarchy::Guide;
 use crate::problem::{Problem, Tracker};
 
 /// The best loop-free walk, if it ranks before `to_beat`. If the work runs out, any that was found.
@@ -25,6 +27,13 @@ pub(crate) fn best_walk(problem: &Problem, method: Method, to_beat: Rank, work: 
                 .filter(|walk| walk.rank() < to_beat)
         }
     }
+}
+
+/// The same by the `fast` method, with exact bounds for each channel.
+pub(crate) fn best_guided_walk(problem: &Problem, guide: &Guide, to_beat: Rank, work: &mut Work) -> Option<Walk> {
+    without_loops(problem, to_beat, work, |tracker, work| {
+        bit_sets::search(problem, tracker, Steering::Guided(guide), to_beat, work)
+    })
 }
 
 /// "No node twice" is NP-hard with matrices, and rarely bites. So search without it, and watch the nodes that repeat.
@@ -48,5 +57,5 @@ fn without_loops(
         }
     }
     tracker.forget_watched();
-    work.with_reserve(|reserve| bit_sets::search_greedily(problem, &tracker, to_beat, reserve))
+    work.with_reserve(|reserve| bit_sets::search(problem, &tracker, Steering::Greedy, to_beat, reserve))
 }

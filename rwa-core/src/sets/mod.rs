@@ -1,8 +1,20 @@
 //! Requests that are computed together.
+//!
+//! With wavelength continuity even two diverse paths are NP-hard, so the search goes from cheap proofs to dear ones:
+//! the members' own best paths, a minimum-cost flow, and then branch and bound within the work budget.
 
-use gmpls::Width;
+mod balance;
+mod branching;
+mod conflict;
+mod flow;
+mod joint;
+mod pair;
 
-use crate::{Bound, Engine, Gbps, NoPath, Request, Route, Ted};
+pub use balance::SetMember;
+use joint::Joint;
+
+use crate::solver::{Solver, validate};
+use crate::{Bound, Engine, NoPath, Objective, Request, Route, Ted};
 
 /// What the paths of a group must not share. Node and SRLG diversity include link diversity.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -17,6 +29,9 @@ pub struct Diversity {
 }
 
 /// Requests whose paths never take the same resource, and have the least total cost.
+///
+/// A member with another objective than least cost then moves to its best path beside the others. The members' wishes
+/// are granted as for each alone, or not at all if that leaves the set without paths.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Synchronised {
@@ -28,42 +43,54 @@ pub struct Synchronised {
     pub bounds: Vec<Bound>,
 }
 
-/// One path of a load-balanced request.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct SetMember {
-    /// The request, with the rate or the width that this path carries.
-    pub request: Request,
-    /// Its route.
-    pub route: Route,
-}
-
-#[allow(unused_variables, clippy::todo)]
 impl Engine {
     /// One route for each request of the set, in its order, or none at all.
     pub fn compute_set(&self, ted: &Ted, set: &Synchronised) -> Result<Vec<Route>, NoPath> {
-        todo!()
+        set.requests.iter().try_for_each(|request| validate(ted, request))?;
+        if set.diversity.iter().flat_map(|group| &group.members).any(|&member| member >= set.requests.len()) {
+            return Err(NoPath::Invalid("a diverse group names a request that is not in the set"));
+        }
+        let mut solver = self.solver(ted);
+        let routes = solve(&mut solver, set).ok_or_else(|| solver.why_none())?;
+        Ok(routes.into_iter().map(|route| Route { budget_exhausted: solver.work.is_exhausted(), ..route }).collect())
     }
+}
 
-    /// Spreads the rate of a request over at most `max_paths` paths, each of at least `min_rate` (RFC 5440, 7.16).
-    pub fn split_rate(
-        &self,
-        ted: &Ted,
-        request: &Request,
-        max_paths: u8,
-        min_rate: Gbps,
-    ) -> Result<Vec<SetMember>, NoPath> {
-        todo!()
-    }
+fn solve(solver: &mut Solver, set: &Synchronised) -> Option<Vec<Route>> {
+    let granted = set.requests.iter().map(|request| solver.granting_wishes(request)).collect::<Option<Vec<_>>>()?;
+    let mut attempt = |requests: &[Request]| {
+        let joint = Joint::new(solver.ted, requests, &set.diversity, &set.bounds);
+        let mut routes = least_total_cost(solver, &joint)?;
+        for (member, _) in requests.iter().enumerate().filter(|(_, request)| request.objective != Objective::LeastCost)
+        {
+            joint.follow_objective(solver, member, &mut routes);
+        }
+        Some(routes)
+    };
+    attempt(&granted).or_else(|| (granted != set.requests).then(|| attempt(&set.requests)).flatten())
+}
 
-    /// Spreads the width of a request over at most `max_paths` slots, each of at least `min_width` (RFC 8779, 2.4).
-    pub fn split_width(
-        &self,
-        ted: &Ted,
-        request: &Request,
-        max_paths: u8,
-        min_width: Width,
-    ) -> Result<Vec<SetMember>, NoPath> {
-        todo!()
+fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
+    let alone = joint.each_alone(solver)?;
+    if conflict::first(solver, joint, &alone).is_none() {
+        return Some(alone);
     }
+    let mut best = joint::Best::above(joint::total_cost(&alone));
+    if let Some(relaxed) = flow::relax(solver, joint) {
+        let (floor, paths) = relaxed?;
+        best.raise_floor(floor);
+        best.offer(joint.in_turn(solver, 0, Some(&paths)));
+    }
+    for first in 0..joint.requests.len().min(joint::GREEDY_ORDERS) {
+        if !best.is_proven() && (first == 0 || !joint.is_symmetric()) {
+            best.offer(joint.in_turn(solver, first, None));
+        }
+    }
+    if !best.is_proven() {
+        match joint.separation(0, 1).filter(|_| joint.requests.len() == 2) {
+            Some(separation) => pair::search(solver, joint, separation, &alone, &mut best),
+            None => branching::search(solver, joint, joint.unrestricted(alone), &mut best),
+        }
+    }
+    best.into_routes()
 }

@@ -3,11 +3,11 @@
 use gmpls::LabelSet;
 
 use crate::channels::{Channels, bits};
-use crate::problem::{Bans, Problem, Variant};
-use crate::rules::{PortUse, Streams};
+use crate::problem::{Bans, Problem};
+use crate::rules::PortUse;
 use crate::search::Step;
 use crate::topology::StrandId;
-use crate::{Endpoint, Engine, Hop, MatrixId, Request, Route, Side, Stream, Ted};
+use crate::{Endpoint, Engine, MatrixId, Request, Route, Side, Ted};
 
 impl Route {
     /// For each hop, the n of every downstream label that is usable over its whole transparent segment.
@@ -57,19 +57,9 @@ impl Route {
     }
 
     fn inspect<T>(&self, ted: &Ted, request: &Request, look: impl FnOnce(&Problem, &[Step]) -> T) -> T {
-        let solver = Engine::default().solver(ted);
-        let plain = solver.plain_variant(request, self.layer);
-        let mut variant: Variant = self.mode.map_or(plain, |mode| solver.in_mode(request, plain, mode));
-        let is_split = super::split_labels::applies(request, &variant);
-        if is_split {
-            variant.signal.streams = Streams::Only(Stream::Down);
-        }
+        let variant = Engine::default().solver(ted).variant_of(request, self).first_stream(request);
         let view = ted.view(variant.signal);
-        let step = |(strand, hop): (StrandId, &Hop)| {
-            let channel = hop.label.and_then(|label| view.space.channel(label)).unwrap_or(view.space.unlabelled());
-            Step { strand, channel, pools: [hop.converter, hop.upstream_converter.filter(|_| !is_split)] }
-        };
-        let steps: Vec<_> = self.strands(ted).zip(&self.hops).map(step).collect();
-        look(&Problem::new(ted, request, variant, &view, Bans::NONE), &steps)
+        let problem = Problem::new(ted, request, variant, &view, Bans::NONE);
+        look(&problem, &problem.steps_of(self))
     }
 }

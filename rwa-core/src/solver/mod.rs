@@ -2,15 +2,19 @@
 
 mod along;
 mod bottleneck;
+mod guidance;
 mod inspect;
 mod split_labels;
 mod validate;
 mod variants;
 mod wishes;
 
+use std::rc::Rc;
+
 pub(crate) use validate::validate;
 pub(crate) use variants::Lifts;
 
+use crate::hierarchy::Guide;
 use crate::problem::{Bans, Problem, Variant};
 use crate::rules::Signal;
 use crate::search::{self, Rank, Work};
@@ -25,12 +29,22 @@ pub(crate) struct Solver<'a> {
     pub method: Method,
     pub work: Work,
     pub lifts: Lifts,
+    /// Steers the searches that it serves.
+    pub guide: Option<Rc<Guide>>,
 }
 
 impl<'a> Solver<'a> {
     #[inline]
     pub fn new(ted: &'a Ted, method: Method, work: Work) -> Self {
-        Self { ted, method, work, lifts: Lifts::default() }
+        Self { ted, method, work, lifts: Lifts::default(), guide: None }
+    }
+
+    /// Runs part of the computation on another snapshot of the same topology.
+    pub fn on<T>(&mut self, ted: &Ted, part: impl FnOnce(&mut Solver) -> T) -> T {
+        let mut solver = Solver::new(ted, self.method, self.work.clone());
+        let result = part(&mut solver);
+        self.work = solver.work;
+        result
     }
 
     #[inline]
@@ -47,7 +61,7 @@ impl<'a> Solver<'a> {
     }
 
     #[inline]
-    fn by_objective(&mut self, request: &Request) -> Option<Route> {
+    pub fn by_objective(&mut self, request: &Request) -> Option<Route> {
         let cheapest = self.least_cost(request, Bans::NONE)?;
         Some(match request.objective {
             Objective::LeastCost => cheapest,
@@ -59,15 +73,21 @@ impl<'a> Solver<'a> {
     /// The route of least cost for a valid request, whatever its objective and its optional wishes.
     #[inline]
     pub fn least_cost(&mut self, request: &Request, bans: &Bans) -> Option<Route> {
+        self.least_cost_before(request, bans, Rank::LAST)
+    }
+
+    /// The same, if it ranks before `to_beat`.
+    #[inline]
+    pub fn least_cost_before(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<Route> {
         let mut best: Option<(Rank, Variant, Route)> = None;
         for variant in self.variants(request) {
             // Variants come narrowest mode first, so a later mode must be better, not just as good.
             let to_beat = match &best {
-                None => Rank::LAST,
+                None => to_beat,
                 Some((rank, earlier, _)) if earlier.mode == variant.mode => *rank,
                 Some((rank, ..)) => Rank::ahead_of(rank.score),
             };
-            let found = if split_labels::applies(request, &variant) {
+            let found = if variant.splits_labels(request) {
                 self.with_split_labels(request, variant, bans, to_beat)
             } else {
                 self.search(request, variant, bans, to_beat)
@@ -81,7 +101,10 @@ impl<'a> Solver<'a> {
     fn search(&mut self, request: &Request, variant: Variant, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
         let view = self.view(request, variant.signal)?;
         let problem = Problem::new(self.ted, request, variant, &view, bans);
-        let walk = search::best_walk(&problem, self.method, to_beat, &mut self.work)?;
+        let walk = match self.guide.as_deref().filter(|guide| guide.serves(&problem)) {
+            Some(guide) => search::best_guided_walk(&problem, guide, to_beat, &mut self.work),
+            None => search::best_walk(&problem, self.method, to_beat, &mut self.work),
+        }?;
         Some((walk.rank(), problem.assign(walk)))
     }
 

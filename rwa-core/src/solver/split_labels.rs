@@ -8,17 +8,12 @@ use std::collections::BinaryHeap;
 use super::Solver;
 use crate::channels::{Channel, Channels, bits};
 use crate::problem::{Bans, Problem, Progress, Tracker, Variant};
-use crate::rules::{PortUse, Streams};
+use crate::rules::PortUse;
 use crate::search::{self, Rank, Score, Step, Walk};
 use crate::topology::{Measure, StrandId};
 use crate::{Cost, Endpoint, Method, Request, Route, Side, Stream};
 
 const STEPS_PER_PARTIAL_ROUTE: usize = 48;
-
-#[inline]
-pub(super) fn applies(request: &Request, variant: &Variant) -> bool {
-    request.split_labels && request.bidirectional && variant.mode.is_none() && variant.signal.width().is_some()
-}
 
 /// A route from the tail of `strand` to the destination, with the channels that each stream could have on that strand.
 struct Partial {
@@ -37,11 +32,7 @@ impl Solver<'_> {
         bans: &Bans,
         mut to_beat: Rank,
     ) -> Option<(Rank, Route)> {
-        let [down, up] = [Stream::Down, Stream::Up].map(|stream| {
-            let mut one_way = variant;
-            one_way.signal.streams = Streams::Only(stream);
-            one_way
-        });
+        let [down, up] = [Stream::Down, Stream::Up].map(|stream| variant.only(stream));
         let views = [self.view(request, down.signal)?, self.view(request, up.signal)?];
         let streams =
             [(down, &views[0]), (up, &views[1])].map(|(one, view)| Problem::new(self.ted, request, one, view, bans));

@@ -14,7 +14,8 @@ pub(crate) fn validate(ted: &Ted, request: &Request) -> Result<(), NoPath> {
     require(request.waypoints.len() <= Request::MAX_WAYPOINTS, "there are more than 127 waypoints")?;
     for Waypoint { nodes, link, .. } in &request.waypoints {
         require(nodes.iter().all(is_node), "a waypoint is not a node of the TED")?;
-        let ends_there = |link: LinkId| matches!(nodes[..], [node] if ted.attachments(node).iter().any(|attachment| attachment.link == link));
+        let ends_there =
+            |link: LinkId| nodes.iter().all(|&node| ted.attachments(node).iter().any(|at| at.link == link));
         require(link.is_none_or(ends_there), "the link of a waypoint does not end at its node")?;
     }
     Ok(())

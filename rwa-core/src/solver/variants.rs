@@ -6,7 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Solver;
 use crate::problem::Variant;
 use crate::rules::{Lifted, Role, Signal, Streams, Takes, descriptors, fitting_switching};
-use crate::{Band, Descriptor, Endpoint, Gbps, Mode, ModeId, Request, Stream};
+use crate::{Band, Descriptor, Endpoint, Gbps, Mode, ModeId, Request, Route, Stream};
 
 /// Rules that an explanation sets aside, to see whether a path appears.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -74,8 +74,13 @@ impl Solver<'_> {
         Variant { signal, layer, end_switching: None, checks_bandwidth, mode: None, reach: None }
     }
 
-    /// A variant in one of the TED's modes.
-    pub fn in_mode(&self, request: &Request, plain: Variant, id: ModeId) -> Variant {
+    /// The variant that a route was found in, without checks of the link ends.
+    pub fn variant_of(&self, request: &Request, route: &Route) -> Variant {
+        let plain = self.plain_variant(request, route.layer);
+        route.mode.map_or(plain, |mode| self.in_mode(request, plain, mode))
+    }
+
+    fn in_mode(&self, request: &Request, plain: Variant, id: ModeId) -> Variant {
         let mode = &self.ted.modes()[id.index()];
         let signal = Signal { takes: self.label(mode.width, request), ..plain.signal };
         Variant { signal, mode: Some(id), reach: mode.reach.map(|reach| reach.metres()), ..plain }
@@ -102,7 +107,8 @@ impl Solver<'_> {
         }
         let carries = |mode: &Mode| request.rates().into_iter().flatten().all(|rate: Gbps| rate.fits(mode.rate));
         let modes = self.ted.modes().iter().zip(0..=u16::MAX).filter(|(mode, _)| self.lifts.modes || carries(mode));
-        let mut variants: SmallVec<[Variant; 1]> = modes.map(|(_, id)| self.in_mode(request, plain, ModeId(id))).collect();
+        let mut variants: SmallVec<[Variant; 1]> =
+            modes.map(|(_, id)| self.in_mode(request, plain, ModeId(id))).collect();
         if self.lifts.modes {
             variants.iter_mut().for_each(|variant| variant.reach = None);
         }

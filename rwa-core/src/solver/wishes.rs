@@ -1,6 +1,7 @@
 //! The constraints that are only wishes. Each is granted, in order, unless that leaves no path.
 
 use super::Solver;
+use crate::problem::Bans;
 use crate::{Request, Resource};
 
 #[derive(Debug, Clone, Copy)]
@@ -32,6 +33,14 @@ impl Solver<'_> {
             }
         }
         Some(found)
+    }
+
+    /// The request with the wishes that can be granted as constraints; `None` if it has wishes and no path.
+    pub fn granting_wishes(&mut self, request: &Request) -> Option<Request> {
+        if !has_wishes(request) {
+            return Some(request.clone());
+        }
+        self.with_wishes(request, |solver, granted| solver.least_cost(granted, Bans::NONE).map(|_| granted.clone()))
     }
 }
 

@@ -128,6 +128,11 @@ impl Ted {
         &self.topology
     }
 
+    /// A clone that is quick to change, and slow to search.
+    pub(crate) fn without_tables(&self) -> Self {
+        Self { views: ViewCache::default(), ..self.clone() }
+    }
+
     pub(crate) fn views(&self) -> &ViewCache {
         &self.views
     }

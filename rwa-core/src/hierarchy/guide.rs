@@ -1,0 +1,114 @@
+//! The cost from one source to every node on every channel: exact bounds for many searches that start alike.
+
+use std::cell::OnceCell;
+
+use multiversion::multiversion;
+
+use super::block::{Block, Costs, Weight};
+use super::skeleton::{Skeleton, Vertex};
+use super::table::{Layer, Slope, Table};
+use crate::channels::{Channel, Channels, bits};
+use crate::problem::Problem;
+use crate::rules::Signal;
+use crate::{Metric, NodeId};
+
+/// The channels that have each cost at one node, cheapest first.
+type Levels = Vec<(u32, Channels)>;
+
+#[derive(Debug)]
+pub(crate) struct Guide {
+    course: (Signal, [NodeId; 2], Metric),
+    /// The channels on which the source reaches the destination. No other is ever on offer.
+    connected: Channels,
+    vertices: Vec<Vertex>,
+    /// By block, then vertex, then lane.
+    costs: Vec<u32>,
+    lanes_per_block: usize,
+    /// By node, sorted on first use.
+    levels: Vec<OnceCell<Levels>>,
+}
+
+impl Guide {
+    pub(super) fn new<W: Weight, const LANES: usize>(
+        problem: &Problem,
+        table: &Table<Costs<W, LANES>>,
+        connected: Channels,
+    ) -> Self {
+        let (skeleton, nodes) = (problem.topology.skeleton(), problem.topology.node_count());
+        let mut costs = Vec::with_capacity(table.layers.len() * nodes * LANES);
+        let mut distances = vec![Costs::BLOCKED; nodes];
+        for (block, layer) in table.layers.iter().enumerate() {
+            if Costs::<W, LANES>::select(&connected, block) != 0 {
+                to_all(skeleton, layer, skeleton.vertex(problem.source), &mut distances);
+            }
+            distances.iter().for_each(|lanes| costs.extend(lanes.0.map(Into::<u32>::into)));
+        }
+        Self {
+            course: course(problem),
+            connected,
+            vertices: (0..nodes as u32).map(|node| skeleton.vertex(NodeId(node))).collect(),
+            costs,
+            lanes_per_block: LANES,
+            levels: vec![OnceCell::new(); nodes],
+        }
+    }
+
+    /// Whether its bounds hold for a problem.
+    pub fn serves(&self, problem: &Problem) -> bool {
+        self.course == course(problem)
+    }
+
+    /// The least cost from the source to a node on any of `channels`; `None` if none of them is of use.
+    #[inline]
+    pub fn least(&self, node: NodeId, channels: &[u64]) -> Option<u64> {
+        self.cheapest(node, channels).map(|(cost, _)| cost)
+    }
+
+    /// That cost, and a set of channels that have it.
+    #[inline]
+    pub fn cheapest(&self, node: NodeId, channels: &[u64]) -> Option<(u64, &[u64])> {
+        let levels = self.levels[node.index()].get_or_init(|| self.sort(node));
+        let meets = |level: &[u64]| level.iter().zip(channels).any(|(one, other)| one & other != 0);
+        levels.iter().find(|(_, level)| meets(level)).map(|(cost, level)| (u64::from(*cost), &level[..]))
+    }
+
+    fn sort(&self, node: NodeId) -> Levels {
+        let (vertex, lanes) = (self.vertices[node.index()] as usize, self.lanes_per_block);
+        let cost = |channel: Channel| {
+            self.costs[(channel.index() / lanes * self.vertices.len() + vertex) * lanes + channel.index() % lanes]
+        };
+        let mut by_cost: Vec<_> =
+            bits::iter(&self.connected).map(|channel| u64::from(cost(channel)) << 32 | u64::from(channel.0)).collect();
+        by_cost.sort_unstable();
+        let level = |alike: &[u64]| {
+            let mut channels = Channels::none(self.connected.len());
+            alike.iter().for_each(|&packed| bits::insert(&mut channels, Channel(packed as u32)));
+            ((alike[0] >> 32) as u32, channels)
+        };
+        by_cost.chunk_by(|one, other| one >> 32 == other >> 32).map(level).collect()
+    }
+}
+
+fn course(problem: &Problem) -> (Signal, [NodeId; 2], Metric) {
+    (problem.view.signal, [problem.source, problem.destination], problem.request.metric)
+}
+
+/// Up from the source, and then down over every vertex (PHAST: Delling, Goldberg, Nowatzyk and Werneck, 2011).
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
+fn to_all<B: Block>(skeleton: &Skeleton, layer: &Layer<B>, source: Vertex, distances: &mut [B]) {
+    distances.fill(B::BLOCKED);
+    distances[source as usize] = B::FREE;
+    for vertex in std::iter::successors(Some(source), |&vertex| skeleton.heads(vertex).first().copied()) {
+        let here = distances[vertex as usize];
+        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), Slope::Up)) {
+            distances[head as usize] = distances[head as usize].or(&here.then(weight));
+        }
+    }
+    for vertex in (0..skeleton.vertex_count()).rev() {
+        let mut here = distances[vertex as usize];
+        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), Slope::Down)) {
+            here = here.or(&distances[head as usize].then(weight));
+        }
+        distances[vertex as usize] = here;
+    }
+}
