@@ -199,7 +199,7 @@ impl Ends {
 
     /// Whether nothing speaks against `other` being the way back.
     pub fn may_face(&self, other: &Self) -> bool {
-        self.remote.may_be(&other.local) && other.remote.may_be(&self.local)
+        self.remote.may_be(&other.local) && other.remote.may_be(&self.local) && self.local.is_named_like(&other.local)
     }
 }
 
@@ -217,6 +217,11 @@ impl End {
         if self.addresses.is_empty() {
             self.addresses.clone_from(&other.addresses);
         }
+    }
+
+    /// An end with only an address does not face one with only an identifier.
+    fn is_named_like(&self, other: &Self) -> bool {
+        (self.id.is_some() && other.id.is_some()) || (!self.addresses.is_empty() && !other.addresses.is_empty())
     }
 
     fn may_be(&self, other: &Self) -> bool {

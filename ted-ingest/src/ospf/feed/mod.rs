@@ -117,7 +117,7 @@ fn track(base: Network, inputs: &Receiver<Input>, events: &mpsc::Sender<Event>) 
                 }
                 events.blocking_send(Event::Ted(ted.clone())).ok()?;
             }
-            Some(Err(faults)) => tracing::warn!("OSPF gives no TED: {}", faults.to_string().trim_end()),
+            Some(Err(faults)) => tracing::warn!("OSPF gives no TED: {faults}"),
             None => {}
         }
     }

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::net::Ipv4Addr;
 
-use rwa_core::{Direction, Link, Network, Node, NodeId, Pool};
+use rwa_core::{Direction, Network, Node, NodeId, Pool};
 
 use super::base::{BaseLinks, Way};
 use super::equipment::{Ports, add_restriction, set_matrices, widen_orphaned_restrictions};
 use super::halves::{self, Half, Router};
-use super::link::Source;
+use super::link::{Source, take_down};
 use super::pools::pools;
 use crate::ospf::Database;
 use crate::ospf::lsa::Key;
@@ -65,6 +65,7 @@ impl<'a> Draft<'a> {
     fn add_nodes(&mut self, routers: BTreeMap<Ipv4Addr, Router>) {
         let mut unclaimed: HashMap<_, _> =
             self.base.nodes.iter().map(|node| node.router_id).zip((0..).map(NodeId)).collect();
+        let taken_v6: HashSet<_> = self.base.nodes.iter().filter_map(|node| node.router_id_v6).collect();
         for (router_id, router) in routers.into_iter().filter(|(id, _)| !self.rejected.routers.contains(id)) {
             let address = router.address.unwrap_or(router_id);
             let id = unclaimed.remove(&address).or_else(|| unclaimed.remove(&router_id)).unwrap_or_else(|| {
@@ -72,7 +73,7 @@ impl<'a> Draft<'a> {
                 NodeId(self.network.nodes.len() as u32 - 1)
             });
             let node = &mut self.network.nodes[id.index()];
-            node.router_id_v6 = router.address_v6.or(node.router_id_v6);
+            node.router_id_v6 = router.address_v6.filter(|address| !taken_v6.contains(address)).or(node.router_id_v6);
             self.origins.nodes.insert(router_id, AdvertisedNode { id, router, ports: Ports::default() });
         }
     }
@@ -145,8 +146,7 @@ impl<'a> Draft<'a> {
     fn take_down_unadvertised_links(&mut self) {
         for (index, link) in self.base.links.iter().enumerate() {
             if self.origins.links[index].is_none() && self.speaks_te(link.from.node) && self.speaks_te(link.to.node) {
-                let Link { forward, reverse, .. } = &mut self.network.links[index];
-                reverse.iter_mut().chain([forward]).for_each(|attributes| attributes.up = false);
+                take_down(&mut self.network.links[index]);
                 let [from, to] = [&link.from, &link.to].map(|end| &self.base.nodes[end.node.index()].name);
                 self.notes
                     .push(format!("links[{index}] of the static TED, {from} to {to}, is down: it is not advertised"));
@@ -154,13 +154,27 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn add_equipment(&mut self) {
-        let mut ports = vec![Ports::default(); self.network.nodes.len()];
-        for (link, end) in self.network.links.iter().flat_map(|link| [(link, &link.from), (link, &link.to)]) {
-            let ports = &mut ports[end.node.index()];
-            ports.by_address.extend(end.interface.address.map(|address| (address, end.interface.port)));
-            link.band.iter().for_each(|band| ports.labels = ports.labels.union(&band.labels));
+    /// The ports of each node.
+    fn ports(&self) -> Vec<Ports> {
+        let mut nodes = vec![Ports::default(); self.network.nodes.len()];
+        for (link, source) in self.network.links.iter().zip(&self.origins.links) {
+            for end in [&link.from, &link.to] {
+                let ports = &mut nodes[end.node.index()];
+                ports.bands.extend(link.band.as_ref().map(|band| (end.interface.port, band.labels.clone())));
+                ports.by_address.extend(end.interface.address.map(|address| (address, end.interface.port)));
+            }
+            for (direction, half) in source.iter().flat_map(Source::halves) {
+                let (end, addresses) = (link.tail(direction), &half.link.ends.local.addresses);
+                nodes[end.node.index()]
+                    .by_address
+                    .extend(addresses.iter().map(|&address| (address, end.interface.port)));
+            }
         }
+        nodes
+    }
+
+    fn add_equipment(&mut self) {
+        let mut ports = self.ports();
         for (link, source) in self.network.links.iter().zip(&self.origins.links) {
             let halves = source.iter().flat_map(Source::halves);
             for (direction, half) in halves.filter(|(_, half)| !self.rejected.equipment.contains(&half.key.router)) {

@@ -13,11 +13,17 @@ use super::link::port_of_address;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Ports {
     pub by_address: HashMap<IpAddr, Port>,
-    /// Every label that some link supports.
-    pub labels: LabelSet,
+    /// The labels that each link with a grid supports.
+    pub bands: Vec<(Port, LabelSet)>,
 }
 
 impl Ports {
+    /// The labels that some link at one of these ports supports. `None` is every port.
+    pub fn labels_at(&self, ports: Option<&PortSet>) -> LabelSet {
+        let bands = self.bands.iter().filter(|(port, _)| ports.is_none_or(|ports| ports.contains(*port)));
+        bands.fold(LabelSet::new(), |all, (_, labels)| all.union(labels))
+    }
+
     pub fn resolve(&self, set: &LinkSet) -> PortSet {
         let port = |address: IpAddr| self.by_address.get(&address).copied().unwrap_or_else(|| port_of_address(address));
         match set.links() {

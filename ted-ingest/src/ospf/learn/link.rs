@@ -61,8 +61,11 @@ impl Source {
             let is_full = link.band.is_none() && labels.has_availability();
             if let Some(attributes) = link.attributes_mut(direction) {
                 describe_direction(attributes, half);
-                attributes.up &= !half.is_lost && !is_full;
+                attributes.up &= !is_full;
             }
+        }
+        if self.halves().any(|(_, half)| half.is_lost) {
+            take_down(&mut link);
         }
         self.number(&mut link);
         Ok(link)
@@ -138,6 +141,10 @@ impl Source {
     }
 }
 
+pub(super) fn take_down(link: &mut Link) {
+    link.reverse.iter_mut().chain([&mut link.forward]).for_each(|attributes| attributes.up = false);
+}
+
 /// Adds the labels of `more`, if it is of the same grid.
 fn widen(band: &mut Band, more: &Band) -> bool {
     if band.grid == more.grid {
@@ -166,6 +173,11 @@ fn descriptor(capability: &SwitchingCapability) -> Result<Descriptor, gmpls::Fie
         descriptor.max_lsp = Some(capability.max_lsp.map(gbps));
     }
     descriptor.min_lsp = capability.min_lsp().filter(|&min| min > Rate::default()).map(gbps);
+    // An interface that has filled up has no room even for its smallest LSP.
+    if descriptor.min_lsp.take_if(|_| capability.max_lsp.iter().all(|&max| Some(max) < capability.min_lsp())).is_some()
+    {
+        descriptor.max_lsp = Some([Gbps(0.0); 8]);
+    }
     Ok(descriptor)
 }
 

@@ -9,6 +9,8 @@ mod link;
 mod pools;
 mod tracker;
 
+use std::collections::{HashMap, HashSet};
+
 use draft::{Draft, Origins, Rejected};
 use rwa_core::{Fault, Faults, Network, Ted};
 pub(super) use tracker::Tracker;
@@ -75,29 +77,38 @@ impl Built {
 
 /// Rejects what is to blame, with a note for each. A router loses its equipment first, and only then its place.
 fn reject(faults: &Faults, origins: &Origins, rejected: &mut Rejected) -> Vec<String> {
-    let (mut notes, mut blamed_routers) = (Vec::new(), Vec::new());
-    for fault @ Fault { problem, .. } in &faults.0 {
-        if let Some(source) = position(fault, "links[").and_then(|index| origins.links.get(index)?.as_ref()) {
-            if source.halves().next().is_some_and(|(_, half)| rejected.links.insert(half.key)) {
-                notes.push(format!("{} is left out: {problem}", source.name()));
-            }
-        } else if let Some(index) = position(fault, "nodes[")
-            && let Some((&router, _)) = origins.nodes.iter().find(|(_, node)| node.id.index() == index)
-            && !blamed_routers.contains(&router)
-        {
-            blamed_routers.push(router);
-            let is_identity = fault.place.contains(".router_id") || fault.place.ends_with(".name");
-            if !is_identity && rejected.equipment.insert(router) {
+    let routers: HashMap<_, _> = origins.nodes.iter().map(|(&router, node)| (node.id.index(), router)).collect();
+    let (mut notes, mut blamed_routers) = (Vec::new(), HashSet::new());
+    for Fault { place, problem, .. } in &faults.0 {
+        // A clash is reported at the later of two parts. If that is the base's own, the other is to blame.
+        let source = |text| origins.links.get(index_after("links[", text)?)?.as_ref();
+        let router = |text| routers.get(&index_after("nodes[", text)?).copied();
+        let mut links = Vec::from_iter(source(place).or_else(|| source(problem)));
+        if let Some(router) = router(place).or_else(|| router(problem)).filter(|_| links.is_empty()) {
+            let is_equipment = [".matrices", ".restrictions", ".converters"].iter().any(|key| place.contains(key));
+            if !blamed_routers.insert(router) {
+                continue;
+            } else if is_equipment && rejected.equipment.insert(router) {
                 notes.push(format!("the matrices, restrictions and converters of {router} are left out: {problem}"));
             } else if rejected.routers.insert(router) {
                 notes.push(format!("router {router} is left out: {problem}"));
+            }
+        } else if let Some(node) = index_after("nodes[", place) {
+            // A node outside OSPF can be upset only by the links that others advertise to it.
+            links.extend(
+                origins.links.iter().flatten().filter(|link| link.from.index() == node || link.to.index() == node),
+            );
+        }
+        for link in links {
+            if link.halves().next().is_some_and(|(_, half)| rejected.links.insert(half.key)) {
+                notes.push(format!("{} is left out: {problem}", link.name()));
             }
         }
     }
     notes
 }
 
-/// The index in a place such as `links[12].to`.
-fn position(fault: &Fault, list: &str) -> Option<usize> {
-    fault.place.strip_prefix(list)?.split_once(']')?.0.parse().ok()
+/// The index in words such as `links[12].to`.
+fn index_after(list: &str, text: &str) -> Option<usize> {
+    text.split_once(list)?.1.split_once(']')?.0.parse().ok()
 }

@@ -46,8 +46,10 @@ fn describe(block: u32, info: &ResourceBlockInfo, resources: &[&Resources], port
     let mut pool = Pool::default();
     pool.in_ports = reaching(block, LinkDirection::Input, resources, ports);
     pool.out_ports = reaching(block, LinkDirection::Output, resources, ports);
-    pool.in_labels = passing(block, |wavelengths| &wavelengths.input, resources, ports);
-    pool.out_labels = passing(block, |wavelengths| &wavelengths.output, resources, ports);
+    pool.in_labels =
+        passing(block, |wavelengths| &wavelengths.input, resources, &ports.labels_at(pool.in_ports.as_ref()));
+    pool.out_labels =
+        passing(block, |wavelengths| &wavelengths.output, resources, &ports.labels_at(pool.out_ports.as_ref()));
     pool.regenerator = info.processing.iter().any(|step| matches!(step, Processing::Regeneration { level: 3, .. }));
     pool.signals.classes = info.classes.iter().flat_map(|list| list.classes.iter().copied()).collect();
     pool.signals.classes.sort_unstable();
@@ -73,9 +75,9 @@ fn passing(
     block: u32,
     side: fn(&ResourceWavelengths) -> &Option<LabelSetField>,
     resources: &[&Resources],
-    ports: &Ports,
+    band: &LabelSet,
 ) -> Option<LabelSet> {
     let limits = resources.iter().flat_map(|resources| &resources.wavelengths);
     let fields = limits.filter(|limit| limit.blocks.contains(block)).flat_map(side);
-    fields.fold(None, |labels, field| Some(allowed(field, labels.as_ref().unwrap_or(&ports.labels))))
+    fields.fold(None, |labels, field| Some(allowed(field, labels.as_ref().unwrap_or(band))))
 }
