@@ -1,10 +1,60 @@
 //! `pce path`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+use rwa_core::{Engine, Method};
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+use super::ted::GridArgs;
+use crate::query::{self, Query, Report};
+
+const EXAMPLES: &str = "\
+Examples:
+  pce path Seattle Princeton
+  pce path Seattle Princeton --diverse node --bidirectional
+  pce path Seattle Princeton --via Houston --exclude Atlanta --max-hops 6
+  pce path A:10 C:20 --ted network.json --width 75GHz --explain
+
+Exit status: 0 a path, 1 no path, 2 an error.";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The network, in any format that `pce ted import` reads [default: the built-in NSFNET]
+    #[arg(long, value_name = "FILE")]
+    ted: Option<PathBuf>,
+    /// Also say what each node does, or where the best route fails
+    #[arg(long)]
+    explain: bool,
+    /// How to search; both give the same answer
+    #[arg(long, default_value = "fast")]
+    engine: EngineName,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    query: Query,
+    #[command(flatten)]
+    grid: GridArgs,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum EngineName {
+    Fast,
+    Layered,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let ted = args.grid.load(args.ted.as_deref())?;
+    let engine = Engine::new(match args.engine {
+        EngineName::Fast => Method::Fast,
+        EngineName::Layered => Method::Layered,
+    });
+    let report = query::compute(&args.query, &engine, &ted)?.report;
+    report.print(&mut std::io::stdout().lock(), args.json, args.explain)?;
+    Ok(exit_code(&report))
+}
+
+pub(super) fn exit_code(report: &Report) -> ExitCode {
+    if report.no_path.is_some() { ExitCode::from(super::NO_PATH) } else { ExitCode::SUCCESS }
 }

@@ -1,0 +1,167 @@
+//! A query, computed on a TED.
+
+use pcep::Address;
+use pcep::object::EndPoints;
+use rwa_core::{Direction, Endpoint, Engine, LinkEnd, LinkId, Metric, NodeId, Request, Route, Ted};
+
+use super::report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report};
+use super::{Names, Query, QueryError};
+use crate::answer::{Found, Miss, Verdict, Why, solve_offline};
+
+/// The answer to a query.
+#[derive(Debug)]
+pub struct Computed {
+    pub report: Report,
+    /// The paths of the report, for a caller that holds their wavelengths.
+    pub routes: Vec<(Request, Route)>,
+}
+
+/// Answers a query as a server with this TED would, and explains the answer.
+pub fn compute(query: &Query, engine: &Engine, ted: &Ted) -> Result<Computed, QueryError> {
+    let message = query.message(&Names::of(ted))?;
+    let mut computed = Computed { report: Report::default(), routes: Vec::new() };
+    for (verdict, ends) in solve_offline(&message, engine, ted).into_iter().zip(message.all::<EndPoints>()) {
+        let ends = <[Address; 2]>::from(ends.addresses()).map(|address| Place::at(Some(ted), address));
+        match verdict {
+            Verdict::Paths(solution) => {
+                for found in solution.paths {
+                    let request = found.share.as_deref().unwrap_or(&solution.demand.request).clone();
+                    computed.report.paths.push(describe(ted, &request, &found));
+                    computed.routes.push((request, found.route));
+                }
+            }
+            // Of a set, the member to show is one that has no path even alone.
+            Verdict::NoPath(miss) if computed.report.no_path.as_ref().is_none_or(|shown| shown.cause == "set") => {
+                let report = explain(ted, ends, &miss);
+                if computed.report.no_path.is_none() || report.cause != "set" {
+                    computed.report.no_path = Some(report);
+                }
+            }
+            Verdict::Refused(code) => return Err(QueryError::Refused(code)),
+            Verdict::NoPath(_) | Verdict::Expansion(_) => {}
+        }
+    }
+    Ok(computed)
+}
+
+fn describe(ted: &Ted, request: &Request, found: &Found) -> PathReport {
+    let mut path = PathReport::of(ted, request, &found.route);
+    for (hop, usable) in path.hops.iter_mut().zip(&found.usable).filter(|(hop, _)| hop.label.is_some()) {
+        hop.usable_labels = Some(usable.to_string());
+    }
+    let nodes = path.hops.iter_mut().map(|hop| &mut hop.from).chain([&mut path.to]);
+    for (place, matrix) in nodes.zip(&found.matrices) {
+        place.matrix = matrix.map(|matrix| matrix.0);
+    }
+    path.segments = found.segments.iter().map(|sid| sid.0).collect();
+    path
+}
+
+impl PathReport {
+    /// A route in the names of its TED, without the matrices.
+    pub fn of(ted: &Ted, request: &Request, route: &Route) -> Self {
+        let hop = |hop: &rwa_core::Hop| {
+            let component = ted.link(hop.link).fibres[hop.fibre.index()].component;
+            let own = component.map(|component| component.tail(hop.direction));
+            HopReport {
+                fibre: own.map(|own| own.address.map_or(own.port.to_string(), |address| address.to_string())),
+                label: hop.label.map(Into::into),
+                upstream_label: hop.upstream_label.map(Into::into),
+                converter: hop.converter.map(|pool| pool.0),
+                upstream_converter: hop.upstream_converter.map(|pool| pool.0),
+                ..HopReport::along(ted, hop.link, hop.direction)
+            }
+        };
+        let sum = |metric| Some(route.metric(ted, metric).0);
+        Self {
+            from: Place::of(ted, &request.source),
+            to: Place::of(ted, &request.destination),
+            bidirectional: request.bidirectional,
+            layer: Some(route.layer.to_string()),
+            cost: Some(route.cost.0),
+            metrics: Metrics {
+                te: sum(Metric::Te),
+                igp: sum(Metric::Igp),
+                hops: sum(Metric::Hops),
+                delay_us: sum(Metric::Delay),
+            },
+            length_km: route.length(ted).map(|length| whole_metres(length.0)),
+            gbps: request.rate.map(|rate| rounded_rate(rate.0)),
+            mode: route.mode.map(|mode| ted.modes()[mode.index()].name.clone()),
+            hops: route.hops.iter().map(hop).collect(),
+            segments: Vec::new(),
+            budget_exhausted: route.budget_exhausted,
+        }
+    }
+}
+
+pub(super) fn whole_metres(km: f64) -> f64 {
+    (km * 1e3).round() / 1e3
+}
+
+/// A rate has passed through a 32-bit float, which keeps six digits.
+pub(super) fn rounded_rate(gbps: f64) -> f64 {
+    format!("{gbps:.5e}").parse().unwrap_or(gbps)
+}
+
+fn explain(ted: &Ted, [from, to]: [Place; 2], miss: &Miss) -> NoPathReport {
+    let report =
+        |cause, message: &str| NoPathReport { from, to, cause, message: message.to_owned(), node: None, link: None };
+    match &miss.why {
+        Why::Explained(explanation) => NoPathReport {
+            node: explanation.node.map(|node| ted.node(node).name.clone()),
+            link: explanation.link.map(|link| Box::new(HopReport::along(ted, link, Direction::Forward))),
+            ..report(explanation.cause.name(), &explanation.message)
+        },
+        &Why::Stated(cause, message) => report(cause, message),
+        Why::Unexplained => report(rwa_core::Cause::Spectrum.name(), "no label is free from end to end"),
+    }
+}
+
+impl Place {
+    /// One end of a request.
+    pub fn of(ted: &Ted, endpoint: &Endpoint) -> Self {
+        let add_drop = endpoint.port.is_some_and(|port| ted.attachment(endpoint.node, port).is_none());
+        Self { port: endpoint.port.map(|port| port.0), add_drop, ..Self::node(ted, endpoint.node) }
+    }
+
+    /// The node alone.
+    pub(super) fn without_port(&self) -> Self {
+        Self { node: self.node.clone(), router_id: self.router_id, ..Self::default() }
+    }
+
+    /// What an address names. Without a TED that knows it, the address stands for the name.
+    pub(super) fn at(ted: Option<&Ted>, address: Address) -> Self {
+        let (id, port) = match address {
+            Address::Ip(address) => (address, None),
+            Address::Unnumbered(interface) => (interface.router.into(), Some(interface.interface)),
+        };
+        let node = ted.and_then(|ted| {
+            let mut endpoint = Endpoint::from(ted.node_with_router_id(id)?);
+            endpoint.port = port.map(rwa_core::Port);
+            Some(Self::of(ted, &endpoint))
+        });
+        let interface = || {
+            let attachment = ted?.attachment_with_address(id)?;
+            Some(Self { port: Some(attachment.port.0), address: Some(id), ..Self::node(ted?, attachment.node) })
+        };
+        node.or_else(interface).unwrap_or_else(|| Self { node: id.to_string(), port, ..Self::default() })
+    }
+
+    fn node(ted: &Ted, node: NodeId) -> Self {
+        let node = ted.node(node);
+        Self { node: node.name.clone(), router_id: Some(node.router_id.into()), ..Self::default() }
+    }
+
+    fn link_end(ted: &Ted, end: &LinkEnd) -> Self {
+        Self { port: Some(end.interface.port.0), address: end.interface.address, ..Self::node(ted, end.node) }
+    }
+}
+
+impl HopReport {
+    pub(super) fn along(ted: &Ted, id: LinkId, direction: Direction) -> Self {
+        let link = ted.link(id);
+        let (from, to) = (Place::link_end(ted, link.tail(direction)), Place::link_end(ted, link.head(direction)));
+        Self { from, to, link: Some(id.0), ..Self::default() }
+    }
+}

@@ -1,0 +1,105 @@
+//! From names to addresses.
+
+use std::cell::Cell;
+use std::net::IpAddr;
+
+use gmpls::Grid;
+use pcep::{Address, Unnumbered};
+use rwa_core::Ted;
+
+use super::QueryError;
+use crate::answer::attachment_at;
+
+/// How alike a name must be to be suggested, from 0 to 1.
+const LEAST_SIMILARITY: f64 = 0.8;
+
+/// The network in which a query's names are looked up.
+#[derive(Debug)]
+pub struct Names<'a> {
+    ted: &'a Ted,
+    /// Whether it is known to be the network that is asked about, so that what it lacks is a mistake.
+    is_certain: bool,
+    was_needed: Cell<bool>,
+}
+
+impl<'a> Names<'a> {
+    pub fn of(ted: &'a Ted) -> Self {
+        Self { ted, is_certain: true, was_needed: Cell::new(false) }
+    }
+
+    /// For a server whose network may be another: addresses pass unchecked.
+    pub fn presumed(ted: &'a Ted) -> Self {
+        Self { is_certain: false, ..Self::of(ted) }
+    }
+
+    /// Whether any name has been looked up.
+    pub fn was_needed(&self) -> bool {
+        self.was_needed.get()
+    }
+
+    /// Reads `NODE` or `NODE:PORT`, where a node is a name or an address. `#` may stand for the colon.
+    pub(super) fn address(&self, text: &str) -> Result<Address, QueryError> {
+        let is_whole = self.ted.node_named(text).is_some() || text.parse::<IpAddr>().is_ok();
+        let Some((node, port)) = text.rsplit_once([':', '#']).filter(|_| !is_whole) else {
+            return self.node(text).map(Address::Ip);
+        };
+        let interface = port.parse().map_err(|_| QueryError::bad_place(text, "does not end in a port number"))?;
+        let node = self.node(node)?;
+        let known = self.ted.node_with_router_id(node).filter(|_| self.is_certain);
+        match known.map_or(node, |node| self.ted.node(node).router_id.into()) {
+            IpAddr::V4(router) if known.is_some() || !self.is_certain => Ok(Unnumbered { router, interface }.into()),
+            _ => Err(QueryError::bad_place(text, "needs a node's name or IPv4 router id before the port")),
+        }
+    }
+
+    /// As [`Names::address`], where a port must be one that ends a link.
+    pub(super) fn node_or_link(&self, text: &str) -> Result<Address, QueryError> {
+        let address = self.address(text)?;
+        if self.is_certain && matches!(address, Address::Unnumbered(_)) && attachment_at(self.ted, address).is_none() {
+            return Err(QueryError::bad_place(text, "is a port at which no link ends"));
+        }
+        Ok(address)
+    }
+
+    /// As [`Names::address`], for a link alone.
+    pub(super) fn link(&self, text: &str) -> Result<Address, QueryError> {
+        match self.node_or_link(text)? {
+            Address::Ip(address) if self.is_router_id(address, text) => {
+                Err(QueryError::bad_place(text, "is a node, where NODE:PORT or an interface's address is needed"))
+            }
+            address => Ok(address),
+        }
+    }
+
+    /// The grid of a link, or else that of the network.
+    pub(super) fn grid(&self, link: Option<Address>) -> Option<Grid> {
+        let own = link.and_then(|link| self.ted.link(attachment_at(self.ted, link)?.link).band.as_ref());
+        own.or(self.ted.band()).map(|band| band.grid).filter(|_| self.is_certain || self.was_needed())
+    }
+
+    fn is_router_id(&self, address: IpAddr, text: &str) -> bool {
+        (self.is_certain || text.parse::<IpAddr>().is_err()) && self.ted.node_with_router_id(address).is_some()
+    }
+
+    fn node(&self, text: &str) -> Result<IpAddr, QueryError> {
+        let ted = self.ted;
+        if let Some(node) = ted.node_named(text) {
+            self.was_needed.set(true);
+            return Ok(ted.node(node).router_id.into());
+        }
+        let Ok(address) = text.parse() else {
+            return Err(QueryError::UnknownName { name: text.to_owned(), nearest: self.nearest(text) });
+        };
+        let is_known = ted.node_with_router_id(address).is_some() || ted.attachment_with_address(address).is_some();
+        if is_known || !self.is_certain { Ok(address) } else { Err(QueryError::UnknownAddress(address)) }
+    }
+
+    fn nearest(&self, text: &str) -> Option<String> {
+        let text: String = text.chars().take(100).flat_map(char::to_lowercase).collect();
+        let scored =
+            self.ted.nodes().map(|(_, node)| (strsim::jaro_winkler(&text, &node.name.to_lowercase()), &node.name));
+        let best =
+            scored.filter(|&(score, _)| score >= LEAST_SIMILARITY).max_by(|one, other| one.0.total_cmp(&other.0));
+        best.map(|(_, name)| name.clone())
+    }
+}
