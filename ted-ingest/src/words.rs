@@ -24,3 +24,13 @@ pub(crate) fn did_you_mean<'a>(word: &str, known: impl IntoIterator<Item = &'a s
     let (_, best) = scored.filter(|&(score, _)| score >= CLOSE).min_by(|one, other| other.0.total_cmp(&one.0))?;
     Some(format!("did you mean {}?", quoted(best)))
 }
+
+/// A key or heading in lower case, without spaces or punctuation.
+pub(crate) fn plain_key(key: &str) -> String {
+    key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `1 link`, or `2 links`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

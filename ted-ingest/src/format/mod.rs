@@ -14,13 +14,13 @@ pub(crate) mod resolve;
 pub(crate) mod sets;
 
 pub use layout::to_json;
-pub use read::from_json;
+pub use read::{from_json, read_modes};
 
 /// The version of the format.
 const VERSION: u32 = 1;
 
 /// The step between the centres of flexi-grid slots.
-const SLICE_GHZ: f64 = 6.25;
+pub(crate) const SLICE_GHZ: f64 = 6.25;
 
 /// The JSON Schema of the TED file.
 pub fn schema() -> serde_json::Value {

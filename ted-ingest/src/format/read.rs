@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use std::sync::LazyLock;
 
 use gmpls::Grid;
-use rwa_core::{Band, Fault, Faults, Link, Network, Node, NodeId, Port, Ted};
+use rwa_core::{Band, Fault, Faults, Link, Mode, Network, Node, NodeId, Port, Ted};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -14,6 +14,7 @@ use super::VERSION;
 use super::entries::{GridEntry, LinkEntry, NodeEntry};
 use super::lint::{Linter, merge, syntax_fault};
 use super::resolve::{BadGrid, LinkSetting, NodeSetting, Resolver, Socket, lowest_free_port};
+use super::sets::Table;
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(super::schema);
 
@@ -39,11 +40,20 @@ pub fn from_json(text: &str) -> Result<Ted, Faults> {
         return Err(Fault::new("version", format!("unknown format version {version}")).with_fix(fix).into());
     }
     let network = reader.network();
-    let faults = merge(reader.linter.faults, reader.resolver.faults).0;
-    match Ted::new(network) {
-        Ok(ted) if faults.is_empty() => Ok(ted),
-        checked => Err(merge(faults, checked.err().map_or_else(Vec::new, |faults| faults.0))),
-    }
+    reader.check(network)
+}
+
+/// Reads transceiver modes: a JSON list as under `modes` in a TED file, or an object that has such a list.
+pub fn read_modes(bytes: &[u8]) -> Result<Vec<Mode>, Faults> {
+    let text = crate::decode(bytes)?;
+    let raw: &RawValue = serde_json::from_str(&text).map_err(|error| syntax_fault(&error))?;
+    let members = serde_json::from_str(raw.get()).ok().map(|Table(members)| members);
+    let members = members.filter(|members| members.iter().any(|(key, _)| key == "modes"));
+    let members = members.unwrap_or_else(|| vec![("modes".to_owned(), raw)]);
+    let mut reader = Reader { members, linter: Linter::new(&SCHEMA), resolver: Resolver::default() };
+    let mut network = Network::default();
+    network.modes = reader.modes();
+    reader.check(network).map(|ted| ted.modes().to_vec())
 }
 
 struct Reader<'a> {
@@ -53,6 +63,19 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// The TED, if neither reading nor validation has found a fault.
+    fn check(self, network: Network) -> Result<Ted, Faults> {
+        let faults = merge(self.linter.faults, self.resolver.faults).0;
+        match Ted::new(network) {
+            Ok(ted) if faults.is_empty() => Ok(ted),
+            checked => Err(merge(faults, checked.err().map_or_else(Vec::new, |faults| faults.0))),
+        }
+    }
+
+    fn modes(&mut self) -> Vec<Mode> {
+        self.list("modes", |resolver, _, entry| resolver.mode(entry))
+    }
+
     fn network(&mut self) -> Network {
         let known = self.linter.faults.len();
         let grid = self.value::<GridEntry>("grid");
@@ -67,7 +90,7 @@ impl<'a> Reader<'a> {
         let mut network = Network::default();
         network.band = band.clone().ok().flatten();
         let grid = network.band.as_ref().map(|band| band.grid);
-        network.modes = self.list("modes", |resolver, _, entry| resolver.mode(entry));
+        network.modes = self.modes();
         let mut waiting = Vec::new();
         network.nodes = self.list("nodes", |resolver, index, entry: NodeEntry| {
             if !entry.needs_grids() {

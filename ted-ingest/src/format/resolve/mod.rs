@@ -19,6 +19,9 @@ use super::entries::{GridEntry, ModeEntry};
 use super::names::GridName;
 use crate::words::{did_you_mean, quoted};
 
+/// Each suggestion reads every name, and only the first faults are shown.
+pub(crate) const MOST_SUGGESTIONS: usize = 50;
+
 /// A grid whose entry is faulty, so that labels cannot be checked against it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct BadGrid;
@@ -56,8 +59,6 @@ impl Resolver {
 
     /// Notes a name that no node has, and gives an id that no node has.
     pub fn unknown_node<'a>(&mut self, key: &str, name: &str, names: impl Iterator<Item = &'a str>) -> NodeId {
-        // Each suggestion reads every name, and only the first faults are shown.
-        const MOST_SUGGESTIONS: usize = 50;
         let suggestion = (self.faults.len() < MOST_SUGGESTIONS).then(|| did_you_mean(name, names)).flatten();
         let fix = suggestion.unwrap_or_else(|| "check the name, or add the node".to_owned());
         self.refuse(key, format!("no node is named {}", quoted(name)), fix);

@@ -1,0 +1,105 @@
+//! An XML document as a tree. Names are in lower case and have no prefix, and no DTD is read.
+
+use quick_xml::Reader;
+use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::events::{BytesStart, Event};
+use rwa_core::Fault;
+
+use super::MAX_DEPTH;
+
+#[derive(Default)]
+pub(super) struct Element {
+    pub name: String,
+    pub attributes: Vec<(String, String)>,
+    pub children: Vec<Element>,
+    pub text: String,
+    line: usize,
+}
+
+impl Element {
+    pub fn place(&self) -> String {
+        format!("line {}", self.line)
+    }
+
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim())
+    }
+
+    pub fn children<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children.iter().filter(move |child| child.name == name)
+    }
+
+    pub fn child(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.name == name)
+    }
+
+    /// The text of a child, trimmed.
+    pub fn text_of(&self, name: &str) -> Option<&str> {
+        self.child(name).map(|child| child.text.trim())
+    }
+
+    /// The first element of this name, at any depth.
+    pub fn descendant(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find_map(|child| if child.name == name { Some(child) } else { child.descendant(name) })
+    }
+}
+
+pub(super) fn parse(text: &str) -> Result<Element, Fault> {
+    let mut reader = Reader::from_str(text);
+    reader.config_mut().expand_empty_elements = true;
+    let mut open: Vec<Element> = Vec::new();
+    let (mut line, mut counted) = (1, 0);
+    loop {
+        let event = reader.read_event();
+        let position = (reader.buffer_position() as usize).clamp(counted, text.len());
+        line += text.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
+        counted = position;
+        let fault =
+            |problem: &dyn std::fmt::Display| Fault::new(format!("line {line}"), format!("not valid XML: {problem}"));
+        let content = match event.map_err(|error| fault(&error))? {
+            Event::Start(_) if open.len() == MAX_DEPTH => {
+                return Err(Fault::new(
+                    format!("line {line}"),
+                    format!("elements nest deeper than {MAX_DEPTH} levels"),
+                ));
+            }
+            Event::Start(tag) => {
+                open.push(start(&tag, line).map_err(|error| fault(&error))?);
+                continue;
+            }
+            Event::End(_) => {
+                let closed = open.pop().unwrap_or_default();
+                let Some(parent) = open.last_mut() else { return Ok(closed) };
+                parent.children.push(closed);
+                continue;
+            }
+            Event::Text(content) => String::from_utf8_lossy(&content).into_owned(),
+            Event::CData(content) => String::from_utf8_lossy(&content).into_owned(),
+            Event::GeneralRef(entity) => {
+                let name = String::from_utf8_lossy(&entity);
+                let character = entity.resolve_char_ref().map_err(|error| fault(&error))?.map(String::from);
+                let content = character.or_else(|| resolve_predefined_entity(&name).map(String::from));
+                content
+                    .ok_or_else(|| fault(&format!("unknown entity &{name};")).with_fix("write the character itself"))?
+            }
+            Event::Eof => return Err(fault(&"the file ends before its last tag").with_fix("it may be cut short")),
+            _ => continue,
+        };
+        if let Some(element) = open.last_mut().filter(|element| element.children.is_empty()) {
+            element.text += &content;
+        }
+    }
+}
+
+fn start(tag: &BytesStart<'_>, line: usize) -> Result<Element, quick_xml::Error> {
+    let lower_case = |name: &[u8]| String::from_utf8_lossy(name).to_lowercase();
+    let mut element = Element { name: lower_case(tag.local_name().as_ref()), line, ..Element::default() };
+    // The check for repeated attributes takes quadratic time.
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute?;
+        element
+            .attributes
+            .push((lower_case(attribute.key.local_name().as_ref()), attribute.unescape_value()?.into_owned()));
+    }
+    Ok(element)
+}
