@@ -2,6 +2,7 @@
 //!
 //! [`load`] reads a TED file or another tool's topology, [`to_json`] writes a TED file, and [`apply`] changes a TED.
 
+pub mod capture;
 mod change;
 mod format;
 mod import;

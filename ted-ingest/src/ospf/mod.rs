@@ -4,15 +4,15 @@
 //! ([`import_capture`]) or from a running FRR ospfd ([`Follower`]). Each takes a *base*: a static network that adds what
 //! OSPF does not carry.
 
-mod capture;
 mod database;
 mod feed;
+mod import;
 mod learn;
 mod lsa;
 mod te;
 
-pub use capture::{CaptureError, import_capture, is_capture};
 pub use database::Database;
 pub use feed::{API_PORT, Event, Follower};
+pub use import::{ImportError, import_capture};
 pub use learn::Learned;
 pub use lsa::Lsa;

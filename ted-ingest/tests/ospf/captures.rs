@@ -2,11 +2,13 @@
 
 use std::net::{Ipv4Addr, Ipv6Addr};
 use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
 
 use gmpls::Field;
 use rwa_core::{Network, Ted};
 use serde_json::Value;
-use ted_ingest::ospf::{CaptureError, Learned, import_capture, is_capture};
+use ted_ingest::capture::{CaptureError, is_capture, read_packets};
+use ted_ingest::ospf::{ImportError, Learned, import_capture};
 
 use crate::lsas::{Instance, LINK_STATE_UPDATE, both_ways, field, half, metric, packet, router_id, tlv, update};
 use crate::{assert_noted, attributes, is_up, node};
@@ -52,12 +54,12 @@ fn pcapng(frame: &[u8]) -> Vec<u8> {
         block(0x0A0D_0D0A, little_endian(&[0x1A2B_3C4D, 1, u32::MAX, u32::MAX])),
         block(1, little_endian(&[ETHERNET, 0])),
         block(1, little_endian(&[RAW_IP, 0])),
-        block(6, [&little_endian(&[1, 0, 0, length, length]), frame].concat()),
+        block(6, [&little_endian(&[1, 0, 2_500_000, length, length]), frame].concat()),
     ]
     .concat()
 }
 
-fn import(file: &[u8]) -> Result<Learned, CaptureError> {
+fn import(file: &[u8]) -> Result<Learned, ImportError> {
     import_capture(file, &Network::default())
 }
 
@@ -81,6 +83,19 @@ fn every_framing_gives_the_same_link() {
         assert!(is_capture(&file) && learned.notes.is_empty(), "{name}: {:?}", learned.notes);
         assert_eq!(attributes(&learned.network, 2, 1).te_metric, 7, "{name}");
     }
+}
+
+#[test]
+fn a_packet_has_its_frame_time_and_addresses_and_no_padding() {
+    let mut seen = Vec::new();
+    let notes = read_packets(&pcapng(&[ipv4(6, 0, b"data"), vec![0; 9]].concat()), |packet| {
+        seen.push(format!("{} {} {} {}", packet.frame, packet.source, packet.destination, packet.protocol));
+        assert_eq!(
+            (packet.time, packet.payload),
+            (Some(SystemTime::UNIX_EPOCH + Duration::from_millis(2500)), &b"data"[..])
+        );
+    });
+    assert_eq!((notes, seen), (Ok(Vec::new()), vec!["1 0.0.0.1 224.0.0.5 6".to_owned()]));
 }
 
 #[test]
@@ -148,11 +163,11 @@ fn no_changed_byte_causes_a_panic_or_a_wrong_metric() {
 #[test]
 fn a_capture_without_a_network_says_why() {
     for (file, error) in [
-        (b"{}".to_vec(), CaptureError::NotACapture),
-        (pcap(RAW_IP, &[ipv4(6, 0, b"other traffic")]), CaptureError::NoTeLsas),
-        (pcap(RAW_IP, &[flood(&[Instance::router(1, &[])])]), CaptureError::NoTeLsas),
-        (pcap(RAW_IP, &[link()[..68].to_vec()]), CaptureError::Damaged),
-        (pcap(105, &[link()]), CaptureError::LinkType(105)),
+        (b"{}".to_vec(), CaptureError::NotACapture.into()),
+        (pcap(RAW_IP, &[ipv4(6, 0, b"other traffic")]), ImportError::NoTeLsas),
+        (pcap(RAW_IP, &[flood(&[Instance::router(1, &[])])]), ImportError::NoTeLsas),
+        (pcap(RAW_IP, &[link()[..68].to_vec()]), ImportError::Damaged),
+        (pcap(105, &[link()]), CaptureError::LinkType(105).into()),
     ] {
         assert_eq!(import(&file).unwrap_err(), error);
     }

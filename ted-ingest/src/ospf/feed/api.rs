@@ -46,8 +46,11 @@ impl Client {
     /// Connects, and asks for each LSA and each later change. A mark follows the last LSA.
     pub async fn subscribe(server: SocketAddr) -> io::Result<Self> {
         let (socket, listener) = bind_adjacent_ports(server).await?;
-        let requests = Channel::new(socket.connect(server).await?);
-        let notifications = Channel::new(listener.accept().await?.0);
+        let mut requests = Channel::new(socket.connect(server).await?);
+        let notifications = tokio::select! {
+            accepted = listener.accept() => Channel::new(accepted?.0),
+            unasked = requests.receive() => return Err(unasked.err().unwrap_or_else(not_the_api)),
+        };
         let mut client = Self { requests, notifications, sequence: 0 };
         client.request(REGISTER_EVENT, EVERY_LSA).await?;
         client.request(SYNC_LSDB, EVERY_LSA).await?;
