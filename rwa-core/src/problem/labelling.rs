@@ -135,15 +135,19 @@ impl<'a> Problem<'a> {
     }
 
     /// On how many fibres of a strand's link, in its direction, a channel is free.
-    fn fibres_offering(&self, id: StrandId, channel: Channel) -> u32 {
-        let strand = self.topology.strand(id);
+    pub fn fibres_offering(&self, id: StrandId, channel: Channel) -> u32 {
         if let (crate::Occupancy::Counts(counts), Some(label)) =
             (&self.ted.fibre_of(id).1.occupancy, self.label(id, channel))
         {
             return counts.get(&label.n()).copied().unwrap_or(0);
         }
-        let parallel = self.topology.strands_of_link(strand.link).iter();
-        let alike = parallel.filter(|&&other| self.topology.strand(other).direction == strand.direction);
-        alike.filter(|&&other| bits::contains(self.view.usable(other), channel)).count() as u32
+        self.parallel(id).filter(|&other| bits::contains(self.view.usable(other), channel)).count() as u32
+    }
+
+    /// The strands of the same link and direction, this one included.
+    pub fn parallel(&self, id: StrandId) -> impl Iterator<Item = StrandId> {
+        let strand = self.topology.strand(id);
+        let both_ways = self.topology.strands_of_link(strand.link).iter().copied();
+        both_ways.filter(|&other| self.topology.strand(other).direction == strand.direction)
     }
 }

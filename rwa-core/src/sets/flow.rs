@@ -21,7 +21,7 @@ pub(super) fn relax(solver: &mut Solver, joint: &Joint) -> Option<Relaxed> {
     let (source, destination, metric) = course(joint.requests.first()?);
     joint.requests.iter().all(|request| course(request) == (source, destination, metric)).then_some(())?;
     let mut pairs = (0..count).flat_map(|one| (0..one).map(move |other| joint.separation(one, other)));
-    let splits_nodes = pairs.try_fold(count > 1, |all, separation| Some(all && separation?.nodes))?;
+    let splits_nodes = pairs.try_fold(count > 1, |all, separation| Some(separation?.nodes && all))?;
 
     let mut is_open = vec![false; topology.strand_ids().len()];
     for request in joint.requests.chunk_by(|one, other| one == other).map(|alike| &alike[0]) {

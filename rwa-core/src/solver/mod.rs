@@ -4,6 +4,7 @@ mod along;
 mod bottleneck;
 mod guidance;
 mod inspect;
+mod least_loaded;
 mod split_labels;
 mod validate;
 mod variants;
@@ -20,7 +21,7 @@ use crate::rules::Signal;
 use crate::search::{self, Rank, Work};
 use crate::topology::Measure;
 use crate::view::ViewGuard;
-use crate::{Method, Metric, NoPath, NodeId, Objective, Request, Route, Ted, hierarchy, pack};
+use crate::{Assignment, Method, Metric, NoPath, NodeId, Objective, Request, Route, Ted, hierarchy, pack};
 
 /// One computation on one snapshot, with its budget.
 #[derive(Debug, Clone)]
@@ -81,10 +82,10 @@ impl<'a> Solver<'a> {
     pub fn least_cost_before(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<Route> {
         let mut best: Option<(Rank, Variant, Route)> = None;
         for variant in self.variants(request) {
-            // Variants come narrowest mode first, so a later mode must be better, not just as good.
+            // Variants come narrowest mode first, so a wider one must be better, not just as good.
             let to_beat = match &best {
                 None => to_beat,
-                Some((rank, earlier, _)) if earlier.mode == variant.mode => *rank,
+                Some((rank, earlier, _)) if earlier.signal == variant.signal => *rank,
                 Some((rank, ..)) => Rank::ahead_of(rank.score),
             };
             let found = if variant.splits_labels(request) {
@@ -101,11 +102,15 @@ impl<'a> Solver<'a> {
     fn search(&mut self, request: &Request, variant: Variant, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
         let view = self.view(request, variant.signal)?;
         let problem = Problem::new(self.ted, request, variant, &view, bans);
-        let walk = match self.guide.as_deref().filter(|guide| guide.serves(&problem)) {
+        let mut walk = match self.guide.as_deref().filter(|guide| guide.serves(&problem)) {
             Some(guide) => search::best_guided_walk(&problem, guide, to_beat, &mut self.work),
             None => search::best_walk(&problem, self.method, to_beat, &mut self.work),
         }?;
-        Some((walk.rank(), problem.assign(walk)))
+        let rank = walk.rank();
+        if request.assignment == Assignment::LeastLoaded {
+            walk = self.on_least_loaded_fibres(&problem, bans, walk);
+        }
+        Some((rank, problem.assign(walk)))
     }
 
     /// The view of a signal, unless the tables that the request needs are missing and there is no time to build them.
