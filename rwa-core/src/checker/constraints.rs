@@ -12,8 +12,8 @@ pub(super) fn check(case: &Case) -> Verdict {
         lanes.iter().try_for_each(|lane| check_lane(case, hop, lane))?;
     }
     for &resource in &request.exclude {
-        let at_source = resource == Resource::Node(request.source.node);
-        require(!at_source && !uses(case, 0..case.lanes.len(), resource), Violation::Excluded(resource))?;
+        let at_end = [&request.source, &request.destination].iter().any(|end| resource == Resource::Node(end.node));
+        require(!at_end && !uses(case, 0..case.lanes.len(), resource), Violation::Excluded(resource))?;
     }
     for bound in &request.bounds {
         require(case.route.metric(case.ted, bound.metric) <= bound.max, Violation::Bound(bound.metric))?;
@@ -50,12 +50,12 @@ fn binds(case: &Case, limit: &LabelLimit, hop: usize, lane: &Lane) -> bool {
     in_scope && !limit.optional && limit.stream.is_none_or(|stream| stream == lane.stream)
 }
 
-/// Whether one of the hops takes the resource, or arrives at it.
-fn uses(case: &Case, mut hops: Range<usize>, resource: Resource) -> bool {
-    hops.any(|index| {
+/// Whether one of the hops takes the resource, or it is a node between two of them.
+fn uses(case: &Case, hops: Range<usize>, resource: Resource) -> bool {
+    hops.clone().any(|index| {
         let hop = &case.route.hops[index];
         match resource {
-            Resource::Node(node) => case.nodes[index + 1] == node,
+            Resource::Node(node) => index > hops.start && case.nodes[index] == node,
             Resource::Link(link) => hop.link == link,
             Resource::Fibre(link, fibre) => hop.link == link && hop.fibre == fibre,
             Resource::Srlg(group) => case.lanes[index].iter().any(|lane| lane.attributes.srlgs.contains(&group)),
@@ -76,11 +76,13 @@ fn check_waypoints(case: &Case) -> Verdict {
 
 /// Whether `hops`, which start at the previous waypoint, lead to this one as it asks.
 fn meets(case: &Case, waypoint: &Waypoint, hops: Range<usize>) -> bool {
-    let arrival = hops.end.checked_sub(1).map(|hop| &case.route.hops[hop]);
+    // A waypoint that names one end of its link may be left by that link, too.
+    let may_leave = usize::from(waypoint.nodes.len() == 1);
+    let mut beside = case.route.hops.iter().take(hops.end + may_leave).skip(hops.end.saturating_sub(1));
     hops.start <= hops.end
         && waypoint.nodes.contains(&case.nodes[hops.end])
         && waypoint.link.is_none_or(|link| {
-            arrival.is_some_and(|hop| hop.link == link && waypoint.fibre.is_none_or(|fibre| fibre == hop.fibre))
+            beside.any(|hop| hop.link == link && waypoint.fibre.is_none_or(|fibre| fibre == hop.fibre))
         })
         && (!waypoint.strict || hops.len() <= 1)
         && !waypoint.exclude_before.iter().any(|&resource| uses(case, hops.clone(), resource))

@@ -56,9 +56,11 @@ impl<'a> Gate<'a> {
 
     /// Whether the label keeps the rules of one matrix, or with `None` those of the port in general.
     ///
-    /// `returning` is where the other direction of the signal meets the node on the same side.
+    /// `returning` is where the other direction of the signal meets the node on the same side. It counts for the
+    /// port in general only.
     pub fn allows_label(&self, matrix: Option<MatrixId>, returning: Option<&Gate>) -> bool {
         let Some(label) = self.label else { return true };
+        let returning = returning.filter(|_| matrix.is_none());
         self.rules(matrix).all(|rule| {
             let lit: BTreeSet<i32> = self.lit().iter().map(i32::from).chain(units(label)).collect();
             let range = lit.first().zip(lit.last()).map_or(0, |(low, high)| high.abs_diff(*low) + 1);

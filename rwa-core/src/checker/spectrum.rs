@@ -54,7 +54,7 @@ pub(super) fn check(case: &Case) -> Verdict {
     for hop in &case.route.hops {
         if !case.request.bidirectional {
             require(hop.upstream_label.is_none(), Violation::LabelFormat(hop.link))?;
-        } else if !case.request.split_labels {
+        } else if !case.request.split_labels || mode.is_some() {
             require(hop.upstream_label == hop.label, Violation::SplitLabels(hop.link))?;
         }
     }
@@ -85,8 +85,10 @@ fn check_lane(case: &Case, lane: &Lane, width: Width) -> Verdict {
 
             let priority = case.request.setup_priority.index();
             let mut open = spectrum.by_priority.as_ref().map_or_else(|| spectrum.free(band), |by| by[priority].clone());
-            if let Some(shared) = spectrum.shared_backup.as_ref().map(|by| &by[priority]) {
-                open = if case.request.backup { open.union(shared) } else { open.difference(shared) };
+            match &spectrum.shared_backup {
+                Some(shared) if case.request.backup => open = open.union(&shared[priority]),
+                Some(shared) => shared.iter().for_each(|reserved| open = open.difference(reserved)),
+                None => {}
             }
             require(is_inside(label, &open) && is_inside(label, &band.labels), Violation::Spectrum(lane.id))
         }

@@ -1,0 +1,22 @@
+//! The evidence that both engines are exact.
+//!
+//! The random tests are seeded. `PCE_TEST_SCALE=100` runs a hundred times as many cases, and `PCE_TEST_SEED=5000` starts
+//! at another seed. A failure prints its seed and the smallest case that still fails.
+
+#![allow(clippy::unwrap_used, reason = "the helpers of tests fail by panicking too")]
+
+mod budget;
+mod build;
+mod changes;
+mod checker;
+mod cspf_tables;
+mod exhaustive;
+mod generate;
+mod link_bundles;
+mod meshes;
+mod node_constraints;
+mod objectives;
+mod sets;
+mod shrink;
+mod single;
+mod slots;
