@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::Parser;
-use pce_benches::Settings;
+use pce_benches::{Footprint, Settings};
 
 /// Measures the engines and the server, and prints each figure beside its target.
 ///
@@ -29,6 +29,9 @@ struct Args {
     /// Print JSON instead of Markdown.
     #[arg(long)]
     json: bool,
+    /// Only load this TED, and print what that cost.
+    #[arg(long, hide = true)]
+    footprint: Option<PathBuf>,
 }
 
 fn main() -> ExitCode {
@@ -42,6 +45,10 @@ fn run(args: Args) -> Result<ExitCode> {
     let mut out = io::stdout().lock();
     if args.list {
         pce_benches::names().try_for_each(|name| writeln!(out, "{name}"))?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    if let Some(file) = &args.footprint {
+        writeln!(out, "{}", serde_json::to_string(&Footprint::measure(file)?)?)?;
         return Ok(ExitCode::SUCCESS);
     }
     if cfg!(debug_assertions) {

@@ -1,6 +1,9 @@
 //! The rows of the speed table, with their targets.
 
 mod engines;
+mod growth;
+mod programs;
+mod server;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -40,6 +43,10 @@ const ROWS: &[Row] = &[
     ("pack-500", |bench| engines::pack(bench, 500, Plain)),
     ("pack-flexi-50", |bench| engines::pack(bench, 50, Flexi)),
     ("batch-500", engines::batch),
+    ("change-3815", growth::change),
+    ("tenfold-38150", growth::tenfold),
+    ("pcep-50", server::throughput),
+    ("pcep-3815", server::memory),
 ];
 
 /// What to measure, and on what.
