@@ -14,7 +14,7 @@ const SECONDS: [f64; 22] = [
     1.0, 2.5, 5.0, 10.0,
 ];
 
-/// Declares the values of one label, and a counter for each that exists from the start, so that rates see the first.
+/// Declares the values of one label.
 macro_rules! label {
     ($(#[$doc:meta])* $label:ident { $($(#[$value_doc:meta])* $value:ident = $name:literal,)+ }) => {
         $(#[$doc])*
@@ -24,11 +24,8 @@ macro_rules! label {
         }
 
         impl $label {
+            /// Each value's name, at the value's index.
             pub const NAMES: &[&str] = &[$($name),+];
-
-            pub const fn name(self) -> &'static str {
-                Self::NAMES[self as usize]
-            }
         }
     };
 }
@@ -56,6 +53,8 @@ label! {
         SecondSession = "second_session",
         SessionLimit = "session_limit",
         Descriptors = "descriptors",
+        /// The exchange of Opens failed.
+        Open = "open",
         Tls = "tls",
         Proxy = "proxy",
     }
@@ -69,7 +68,7 @@ label! {
         /// The connection ended without Close.
         Connection = "connection",
         DeadTimer = "dead_timer",
-        /// The peer broke the protocol, or never finished opening.
+        /// The peer broke the protocol.
         Protocol = "protocol",
         /// The peer stopped reading.
         Stalled = "stalled",
@@ -102,6 +101,7 @@ impl Metrics {
         let counter = |name, help| register(&registry, IntCounter::new(name, help));
         let gauge = |name, help| register(&registry, IntGauge::new(name, help));
         let family = |name, help, label| register(&registry, IntCounterVec::new(Opts::new(name, help), &[label]));
+        // Each exists from the start, so that a rate sees its first event.
         let counters = |name, help, label, values: &[&str]| {
             family(name, help, label).map(|family| values.iter().map(|v| family.with_label_values(&[v])).collect())
         };
@@ -119,7 +119,12 @@ impl Metrics {
                 "reason",
                 Refusal::NAMES,
             )?,
-            closures: counters("pce_sessions_closed_total", "Sessions that ended, by reason.", "reason", Closure::NAMES)?,
+            closures: counters(
+                "pce_sessions_closed_total",
+                "Sessions that ended, by reason.",
+                "reason",
+                Closure::NAMES,
+            )?,
             no_paths: family("pce_no_paths_total", "Requests that had no path, by cause.", "cause")?,
             sessions: gauge("pce_sessions", "PCEP sessions that are up.")?,
             sessions_opened: counter("pce_sessions_opened_total", "PCEP sessions that came up.")?,
@@ -144,8 +149,11 @@ impl Metrics {
         TextEncoder::new().encode_to_string(&self.registry.gather()).unwrap_or_default()
     }
 
-    pub fn requests(&self, ending: Ending) -> &IntCounter {
-        &self.requests[ending as usize]
+    /// Adds a count for each [`Ending`], by its index.
+    pub fn add_requests(&self, counts: [u64; Ending::NAMES.len()]) {
+        for (counter, count) in self.requests.iter().zip(counts).filter(|&(_, count)| count > 0) {
+            counter.inc_by(count);
+        }
     }
 
     pub fn all_requests(&self) -> u64 {

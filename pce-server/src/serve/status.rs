@@ -100,6 +100,17 @@ impl Status {
         self.accepting.store(accepting, Ordering::Relaxed);
     }
 
+    /// Lists a session, and gives its row for it to keep current.
+    pub(super) fn add_session(&self, info: SessionInfo) -> Arc<Mutex<SessionInfo>> {
+        let (peer, row) = (info.peer, Arc::new(Mutex::new(info)));
+        lock(&self.sessions).insert(peer, row.clone());
+        row
+    }
+
+    pub(super) fn remove_session(&self, peer: IpAddr) {
+        lock(&self.sessions).remove(&peer);
+    }
+
     pub(super) fn record_no_path(&self, no_path: RecentNoPath) {
         let mut recent = lock(&self.no_paths);
         recent.truncate(RECENT_NO_PATHS - 1);

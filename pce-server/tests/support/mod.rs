@@ -76,3 +76,39 @@ pub fn line_ted() -> serde_json::Value {
         ],
     })
 }
+
+/// A square mesh. Node `n` is named `N{n}` and has the router id [`mesh_address`].
+pub fn mesh_ted(side: usize) -> serde_json::Value {
+    let node = |n| serde_json::json!({"name": format!("N{n}"), "router_id": mesh_address(n)});
+    let link = |a: usize, b: usize, port: u32| {
+        let (from, to, metric) = (format!("N{a}"), format!("N{b}"), 10 + (a * 7 + b * 3) % 11);
+        serde_json::json!({"from": from, "from_port": port, "to": to, "to_port": port + 1, "te_metric": metric})
+    };
+    let across = (0..side * side).filter(|n| n % side + 1 < side).map(|n| link(n, n + 1, 1));
+    let down = (0..side * (side - 1)).map(|n| link(n, n + side, 3));
+    serde_json::json!({
+        "version": 1,
+        "grid": {"type": "dwdm", "spacing_ghz": 50, "labels": "0..31"},
+        "nodes": (0..side * side).map(node).collect::<Vec<_>>(),
+        "links": across.chain(down).collect::<Vec<_>>(),
+    })
+}
+
+pub fn mesh_address(node: usize) -> String {
+    format!("10.0.{}.{}", node / 250, node % 250 + 1)
+}
+
+/// A server on which each [`slow_request`] takes one computing thread for milliseconds.
+pub fn slow_server() -> Builder {
+    Server::builder().ted(&mesh_ted(12)).args(["--engine", "layered", "--threads", "1"])
+}
+
+/// The objects of a request from corner to corner of a [`slow_server`].
+pub fn slow_request(id: u32, priority: u32) -> Vec<u8> {
+    [wire::rp(id, priority), wire::end_points(&mesh_address(0), &mesh_address(143))].concat()
+}
+
+/// One PCReq of slow requests with the ids from 1 to `count`.
+pub fn slow_batch(count: u32) -> Vec<u8> {
+    wire::message(wire::PCREQ, &(1..=count).map(|id| slow_request(id, 0)).collect::<Vec<_>>())
+}

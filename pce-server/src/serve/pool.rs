@@ -1,0 +1,96 @@
+//! The threads that compute whatever is too slow for the threads of the sockets.
+
+use std::io;
+use std::net::IpAddr;
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use bytes::BytesMut;
+use tokio::sync::mpsc::UnboundedSender;
+
+use super::compute::{Report, in_full};
+use super::queue::FairQueue;
+use super::{lock, spawn_computing_thread};
+use crate::answer::Job;
+use crate::live::Live;
+
+/// How much of a backlog some jobs are.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Size {
+    pub requests: usize,
+    /// The requests, with long ones counted more than once.
+    pub load: usize,
+}
+
+#[derive(Debug)]
+pub struct Task {
+    pub job: Job,
+    pub size: Size,
+    pub since: Instant,
+    /// It needs no bound: a session has only so many tasks.
+    pub done: UnboundedSender<Box<Done>>,
+}
+
+#[derive(Debug, Default)]
+pub struct Done {
+    pub replies: BytesMut,
+    pub report: Report,
+    pub size: Size,
+    pub waited: Duration,
+}
+
+#[derive(Debug)]
+pub struct Pool {
+    queue: Mutex<FairQueue<Task>>,
+    work: Condvar,
+}
+
+impl Pool {
+    /// Starts one thread more than a peer may use, so that a greedy peer always leaves one for the others.
+    pub fn start(threads: usize, live: &Arc<Live>) -> io::Result<Arc<Self>> {
+        let pool = Arc::new(Self { queue: Mutex::new(FairQueue::new(threads)), work: Condvar::new() });
+        for _ in 0..=threads {
+            let (pool, live) = (pool.clone(), live.clone());
+            spawn_computing_thread("compute", move || pool.work(&live))?;
+        }
+        Ok(pool)
+    }
+
+    pub fn submit(&self, peer: IpAddr, tasks: impl Iterator<Item = Task>) {
+        lock(&self.queue).extend(peer, tasks.map(|task| (task.job.priority(), task)));
+        self.work.notify_one();
+    }
+
+    /// Takes back the tasks of a peer that have not started.
+    pub fn withdraw(&self, peer: IpAddr) -> impl Iterator<Item = Task> + use<> {
+        lock(&self.queue).withdraw(peer)
+    }
+
+    fn work(&self, live: &Live) {
+        let mut finished = None;
+        loop {
+            let (peer, task) = self.next(finished);
+            let mut done = Box::new(Done { size: task.size, waited: task.since.elapsed(), ..Done::default() });
+            done.report.compute(live, &task.job, &mut done.replies, in_full);
+            finished = Some((peer, done.report.took));
+            // If the session has ended, it has counted the task as cancelled.
+            let _ = task.done.send(done);
+        }
+    }
+
+    fn next(&self, finished: Option<(IpAddr, Duration)>) -> (IpAddr, Task) {
+        let mut queue = lock(&self.queue);
+        if let Some((peer, took)) = finished {
+            queue.finish(peer, took);
+        }
+        loop {
+            if let Some(next) = queue.start() {
+                if queue.can_start() {
+                    self.work.notify_one();
+                }
+                return next;
+            }
+            queue = self.work.wait(queue).unwrap_or_else(PoisonError::into_inner);
+        }
+    }
+}

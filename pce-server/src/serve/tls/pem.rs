@@ -1,0 +1,49 @@
+//! Certificates and keys from PEM files. No error quotes a file, which may hold a key.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, anyhow, bail};
+use rustls::RootCertStore;
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateRevocationListDer, PrivateKeyDer};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+
+// ring builds with no tool but a C compiler. It is deprecated only for having no post-quantum key exchange.
+#[allow(deprecated)]
+pub fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
+}
+
+/// A certificate, with any intermediates after it, and its key.
+pub fn identity(certificate: &Path, key: &Path) -> anyhow::Result<Arc<SingleCertAndKey>> {
+    let chain = read(certificate, "certificate")?;
+    let secret = read::<PrivateKeyDer>(key, "unencrypted private key")?.swap_remove(0);
+    let (certificate, key) = (certificate.display(), key.display());
+    match CertifiedKey::from_der(chain, secret, &provider()) {
+        Ok(identity) => Ok(Arc::new(identity.into())),
+        Err(rustls::Error::InconsistentKeys(_)) => bail!("{key} is not the key of the certificate in {certificate}"),
+        Err(error) => bail!("cannot use {certificate} with {key}: {error}"),
+    }
+}
+
+pub fn authorities(path: &Path) -> anyhow::Result<Arc<RootCertStore>> {
+    let mut roots = RootCertStore::empty();
+    for certificate in read(path, "certificate")? {
+        roots.add(certificate).with_context(|| format!("cannot trust a certificate in {}", path.display()))?;
+    }
+    Ok(Arc::new(roots))
+}
+
+pub fn revocations(path: &Path) -> anyhow::Result<Vec<CertificateRevocationListDer<'static>>> {
+    read(path, "revocation list")
+}
+
+/// Every section of one kind, and at least one.
+fn read<T: PemObject>(path: &Path, what: &str) -> anyhow::Result<Vec<T>> {
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let text = crate::config::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
+    let sections = T::pem_slice_iter(text.as_bytes()).collect::<Result<Vec<_>, _>>().ok();
+    sections.filter(|found| !found.is_empty()).ok_or_else(|| anyhow!("{} holds no {what} in PEM form", path.display()))
+}
