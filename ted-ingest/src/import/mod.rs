@@ -21,6 +21,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 pub use sndlib::{Demand, sndlib_demands};
 
+use crate::capture::is_capture;
 use crate::format::lint::syntax_fault;
 use crate::format::sets::Table;
 use crate::text::decode_with_guess;
@@ -102,7 +103,7 @@ impl ImportOptions {
 
 /// Reads the content of a file, and recognises its [`Format`].
 pub fn read(bytes: &[u8], options: &ImportOptions) -> Result<Loaded, Faults> {
-    let mut loaded = if ospf::is_capture(bytes) { read_capture(bytes, options)? } else { read_text(bytes, options)? };
+    let mut loaded = if is_capture(bytes) { read_capture(bytes, options)? } else { read_text(bytes, options)? };
     if let Some(modes) = &options.modes {
         let mut network = loaded.ted.to_network();
         network.modes.clone_from(modes);
