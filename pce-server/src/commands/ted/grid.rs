@@ -1,11 +1,11 @@
 //! The flags that every command which reads a topology shares.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{anyhow, bail};
+use anyhow::{Context, anyhow, bail};
 use gmpls::{Grid, LabelSet, Spacing};
 use rwa_core::{Band, Ted};
-use ted_ingest::{ImportOptions, SetEntry};
+use ted_ingest::{ImportOptions, Loaded, SetEntry};
 
 const HEADING: &str = "Imported topologies";
 
@@ -21,6 +21,9 @@ pub struct GridArgs {
     /// The labels of the grid, as -35..60 or "191.35..196.10 THz" [default: the C band]
     #[arg(long, help_heading = HEADING, value_name = "LABELS", allow_hyphen_values = true)]
     band: Option<String>,
+    /// Transceiver modes: a JSON list, as under `modes` in a TED file
+    #[arg(long, help_heading = HEADING, value_name = "FILE")]
+    modes: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -37,14 +40,21 @@ impl GridArgs {
         if self.grid.is_some() || self.spacing.is_some() || self.band.is_some() {
             options = options.with_band(self.band()?);
         }
+        if let Some(file) = &self.modes {
+            let modes = ted_ingest::read_modes(&ted_ingest::read_file(file)?);
+            options = options.with_modes(modes.with_context(|| file.display().to_string())?);
+        }
         Ok(options)
     }
 
     /// The network in a file, with the import's notes on stderr, or the built-in one.
     pub fn load(&self, file: Option<&Path>) -> anyhow::Result<Ted> {
-        let Some(file) = file else { return Ok(ted_ingest::nsfnet()) };
-        let loaded = ted_ingest::load(file, &self.options()?)?;
-        loaded.notes.iter().for_each(|note| eprintln!("note: {note}"));
+        let options = self.options()?;
+        let loaded = match file {
+            Some(file) => ted_ingest::load(file, &options)?,
+            None => ted_ingest::read(ted_ingest::to_json(&ted_ingest::nsfnet()).as_bytes(), &options)?,
+        };
+        print_notes(&loaded);
         Ok(loaded.ted)
     }
 
@@ -65,6 +75,10 @@ impl GridArgs {
         };
         Ok(Some(Band { grid, labels }))
     }
+}
+
+pub(super) fn print_notes(loaded: &Loaded) {
+    loaded.notes.iter().for_each(|note| eprintln!("note: {note}"));
 }
 
 /// The 4.8 THz of the C band, or all 18 CWDM channels.

@@ -1,14 +1,139 @@
-//! `pce ted`.
+//! `pce ted`: import, check and inspect TED files.
 
+mod account;
 mod grid;
 
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use account::Account;
+use anyhow::Context;
 pub use grid::GridArgs;
+use rwa_core::Faults;
+use serde_json::json;
+use ted_ingest::{Demand, LoadError};
+
+const EXAMPLES: &str = "\
+Examples:
+  pce ted import germany50.xml > ted.json
+  pce ted import links.csv --grid flexi --band '191.3..196.1 THz' > ted.json
+  pce ted check ted.json
+  pce ted show examples/roadm.json
+  pce ted summarize examples/bundle.json";
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+    /// Print JSON, as import, summarize and schema always do
+    #[arg(long, global = true)]
+    json: bool,
+}
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("this command is not built yet")
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    /// Report every fault of a file; exit with 0 if it has none, and 2 otherwise
+    Check(Source),
+    /// Print the TED of another tool's topology
+    ///
+    /// The format is recognised by content: GNPy, OpenROADM, GraphML, GML, node-link JSON, SNDlib XML, a CSV table of
+    /// links, FRR's TE database, or a capture of OSPF-TE. What was made up or left out is summed up on stderr.
+    Import {
+        #[command(flatten)]
+        source: Source,
+        /// Also write the demands of an SNDlib file here, as CSV for `pce plan`
+        #[arg(long, value_name = "CSV")]
+        demands: Option<PathBuf>,
+    },
+    /// Print a short account of a TED, or of the built-in network
+    Show {
+        /// A TED, or any file that can be imported
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        grid: GridArgs,
+    },
+    /// Print a TED in which each bundle is known only by its summary, as an IGP advertises it
+    Summarize(Source),
+    /// Print the JSON Schema of the TED file
+    Schema,
+}
+
+#[derive(Debug, clap::Args)]
+struct Source {
+    /// A TED, or any file that can be imported
+    file: PathBuf,
+    #[command(flatten)]
+    grid: GridArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let out = &mut std::io::stdout().lock();
+    match args.command {
+        Command::Check(source) => return check(&source, args.json, out),
+        Command::Import { source, demands } => import(&source, demands.as_deref(), out)?,
+        Command::Show { file, grid } => {
+            let account = Account::of(&grid.load(file.as_deref())?);
+            if args.json { writeln!(out, "{:#}", json!(account))? } else { write!(out, "{account}")? }
+        }
+        Command::Summarize(Source { file, grid }) => {
+            let summary = ted_ingest::summarize(&grid.load(Some(&file))?)?;
+            out.write_all(ted_ingest::to_json(&summary).as_bytes())?;
+        }
+        Command::Schema => writeln!(out, "{:#}", ted_ingest::schema())?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn check(source: &Source, json: bool, out: &mut impl Write) -> anyhow::Result<ExitCode> {
+    let file = source.file.display().to_string();
+    let loaded = match ted_ingest::load(&source.file, &source.grid.options()?) {
+        Err(LoadError::Invalid { faults, .. }) if json => {
+            let faults = faults.0.iter().map(|it| json!({"place": it.place, "problem": it.problem, "fix": it.fix}));
+            writeln!(out, "{:#}", json!({"file": file, "valid": false, "faults": faults.collect::<Vec<_>>()}))?;
+            return Ok(ExitCode::from(super::ERROR));
+        }
+        loaded => loaded?,
+    };
+    let (nodes, links) = (loaded.ted.nodes().len(), loaded.ted.links().len());
+    if json {
+        let (format, notes) = (loaded.format.to_string(), loaded.notes);
+        let report =
+            json!({"file": file, "valid": true, "format": format, "nodes": nodes, "links": links, "notes": notes});
+        writeln!(out, "{report:#}")?;
+    } else {
+        grid::print_notes(&loaded);
+        writeln!(out, "{file}: valid, {}", account::size(&loaded.ted))?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn import(source: &Source, demands: Option<&Path>, out: &mut impl Write) -> anyhow::Result<()> {
+    // A pipe can be read only once.
+    let bytes = ted_ingest::read_file(&source.file)?;
+    let file = || source.file.display().to_string();
+    let loaded = ted_ingest::read(&bytes, &source.grid.options()?).with_context(file)?;
+    if let Some(path) = demands {
+        anyhow::ensure!(
+            loaded.format == ted_ingest::Format::Sndlib,
+            "--demands needs an SNDlib file, not {}",
+            loaded.format
+        );
+        let demands =
+            ted_ingest::sndlib_demands(&ted_ingest::decode(&bytes).map_err(Faults::from)?).with_context(file)?;
+        write_demands(&demands, path).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    eprintln!("read {} as {}: {}", file(), loaded.format, account::size(&loaded.ted));
+    grid::print_notes(&loaded);
+    Ok(out.write_all(ted_ingest::to_json(&loaded.ted).as_bytes())?)
+}
+
+fn write_demands(demands: &[Demand], path: &Path) -> csv::Result<()> {
+    let mut table = csv::Writer::from_path(path)?;
+    table.write_record(["from", "to", "gbps"])?;
+    for demand in demands.iter().filter(|demand| demand.rate.0 > 0.0) {
+        table.write_record([&demand.from, &demand.to, &demand.rate.0.to_string()])?;
+    }
+    Ok(table.flush()?)
 }
