@@ -13,8 +13,8 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> anyhow::Result<T> {
 
 pub fn read_text(path: &Path) -> anyhow::Result<String> {
     let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let text =
-        decode(&bytes).map_err(|line| anyhow!("{}:{line}: this is not UTF-8; save the file so", path.display()))?;
+    let text = decode(&bytes)
+        .map_err(|line| anyhow!("{}:{line}: this line is not UTF-8; save the file as UTF-8", path.display()))?;
     Ok(text.into_owned())
 }
 

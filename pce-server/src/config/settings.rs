@@ -190,7 +190,7 @@ struct ComputeSettings {
     #[arg(long)]
     engine: Option<EngineName>,
 
-    /// The most search steps for one request [default: 20000000]
+    /// The most search steps for one request [default: 10000000]
     #[arg(long, value_name = "STEPS")]
     budget: Option<NonZeroU64>,
 

@@ -30,12 +30,12 @@ fn example_with(wanted: impl Fn(&str) -> bool) -> String {
 
 #[test]
 fn the_example_holds_every_key_and_no_other() {
-    let settings: Settings = file::parse(&example_with(|_| true)).unwrap();
-    let unset = format!("{settings:#?}");
-    let unset: Vec<_> = unset.lines().filter_map(|line| line.trim().strip_suffix(": None,")).collect();
-    // [defaults] and two peer tables share their keys, and each key is shown in one of the three.
-    for key in &unset {
-        assert!(unset.iter().filter(|other| other == &key).count() < 3 && EXAMPLE.contains(&format!("# {key} = ")));
+    file::parse::<Settings>(&example_with(|_| true)).unwrap();
+    for table in ["pcep", "ted", "ted.nats", "http", "tls", "compute", "log", "defaults"] {
+        let error = file::parse::<Settings>(&format!("{table}.zzz = 1")).unwrap_err();
+        for key in error.split_once("expected one of ").unwrap().1.split(", ") {
+            assert!(EXAMPLE.contains(&format!("# {key} = ")) || EXAMPLE.contains(&format!("[{table}.{key}]")), "{key}");
+        }
     }
 }
 

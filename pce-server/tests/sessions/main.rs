@@ -2,3 +2,9 @@
 
 #[path = "../support/mod.rs"]
 mod support;
+
+mod configuration;
+mod metrics;
+mod requests;
+mod seats;
+mod start_and_stop;

@@ -47,6 +47,13 @@ impl Peer {
     pub fn address(&self) -> IpAddr {
         self.stream.local_addr().unwrap().ip()
     }
+
+    /// Sends these bytes again and again, and discards the replies, until the server ends.
+    pub fn flood(self, bytes: Vec<u8>) {
+        let (mut writer, mut reader) = (self.stream.try_clone().unwrap(), self.stream);
+        std::thread::spawn(move || while writer.write_all(&bytes).is_ok() {});
+        std::thread::spawn(move || io::copy(&mut reader, &mut io::sink()));
+    }
 }
 
 impl<S: Read + Write> Peer<S> {
