@@ -45,13 +45,13 @@ impl<'a> Changes<'a> {
             (Some(band), [fibre]) if fibre.component.is_none() => fibre.forward.free(band).iter().choose(&mut self.rng),
             _ => None,
         };
-        Some(match free_label.filter(|_| self.rng.random_ratio(7, 8)) {
+        let pair = match free_label.filter(|_| self.rng.random_ratio(7, 8)) {
             Some(label) => {
                 ["occupy", "release"].map(|op| json!({"op": op, "node": node, "port": port, "labels": label}))
             }
             None => [false, link.forward.up].map(|up| json!({"op": "set_up", "node": node, "port": port, "up": up})),
-        })
-        .map(Into::into)
+        };
+        Some(pair.into())
     }
 }
 
