@@ -1,0 +1,68 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: pce
+spec:
+  replicas: 3
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  selector:
+    matchLabels: {app.kubernetes.io/name: pce}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/name: pce}
+      annotations:
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "9189"
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      # Longer than `drain` in pce.toml.
+      terminationGracePeriodSeconds: 30
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/name: pce}
+      containers:
+        - name: pce
+          image: pce
+          args: ["serve", "--config", "/etc/pce/pce.toml"]
+          ports:
+            - {name: pcep, containerPort: 4189}
+            - {name: http, containerPort: 9189}
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            periodSeconds: 2
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            periodSeconds: 2
+          resources:
+            requests: {cpu: 500m, memory: 256Mi}
+            limits: {memory: 2Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: config, mountPath: /etc/pce, readOnly: true}
+      volumes:
+        - name: config
+          configMap: {name: pce}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: pce
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app.kubernetes.io/name: pce}
