@@ -1,7 +1,7 @@
 //! A query as the objects of a PCReq.
 
 use gmpls::{
-    ClientSignal, ClientSignalList, InterfaceClassList, LabelSet, LabelSetField, LinkProtection, Rate, TokenBucket,
+    ClientSignal, ClientSignalList, InterfaceClassList, LabelSet, LabelSetField, LinkProtection, TokenBucket,
     TrafficParameters,
 };
 use pcep::object::{
@@ -205,6 +205,7 @@ impl Query {
         };
         let named =
             traffic.clone().zip(back.traffic.clone()).filter(|(one, other)| one.spec_type() == other.spec_type());
+        let token_bucket = |rate| TrafficParameters::Intserv(TokenBucket::new(rate));
         let (forward, reverse) = named.unwrap_or_else(|| (token_bucket(*rate), token_bucket(back.rate)));
         Some(Amount::Generalized { forward, reverse: Some(reverse), tlvs: Vec::new() })
     }
@@ -241,14 +242,4 @@ impl Query {
             });
         values.into_iter().chain(bounds)
     }
-}
-
-fn token_bucket(rate: Rate) -> TrafficParameters {
-    TrafficParameters::Intserv(TokenBucket {
-        rate,
-        size: 0.0,
-        peak: None,
-        min_policed_unit: 0,
-        max_packet_size: u16::MAX.into(),
-    })
 }

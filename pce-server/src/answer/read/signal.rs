@@ -15,6 +15,8 @@ use crate::answer::miss::Miss;
 const PROTECTED: u8 = 0x3c;
 /// The highest of the end-to-end recovery types, of which an LSP has one (RFC 4872, 14.1).
 const LAST_RECOVERY_TYPE: u8 = 0x10;
+/// The types above this one protect with an LSP that is set up, and so not with a secondary one.
+const LAST_REROUTING_TYPE: u8 = 0x02;
 
 /// Leave to spread a request over several paths.
 #[derive(Debug, Clone, Copy)]
@@ -137,6 +139,9 @@ impl Reader<'_> {
         if let Some(Protection { secondary, protecting, lsp_flags, link_flags, .. }) = lspa.protection() {
             if lsp_flags.count_ones() > 1 || lsp_flags > LAST_RECOVERY_TYPE {
                 return Err(Stop::Unsupported(ErrorCode::UNSUPPORTED_LSP_PROTECTION));
+            }
+            if secondary && lsp_flags > LAST_REROUTING_TYPE {
+                return Err(Stop::Unsupported(ErrorCode::UNSUPPORTED_SECONDARY_PROTECTION));
             }
             request.backup = secondary || protecting;
             request.protection = link_flags;
