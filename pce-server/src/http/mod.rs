@@ -4,6 +4,7 @@ mod access;
 mod body;
 mod connections;
 mod openapi;
+mod paths;
 mod problem;
 mod settings;
 mod status;
@@ -25,6 +26,7 @@ use tokio::net::TcpListener;
 use tokio::sync::{Mutex, Semaphore};
 use tokio_util::sync::CancellationToken;
 
+use crate::answer::Goal;
 use crate::live::{Live, Refusal, Snapshot};
 use crate::metrics::Metrics;
 use crate::serve::Status;
@@ -46,6 +48,8 @@ pub struct Context {
     pub metrics: Arc<Metrics>,
     pub status: Arc<Status>,
     pub engine: Engine,
+    /// The objective of a query that names none.
+    pub objective: Goal,
 }
 
 /// A bound listener.
@@ -123,7 +127,7 @@ impl Api {
 }
 
 /// Every route of the API. The OpenAPI document describes the same.
-fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 10] {
+fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 11] {
     [
         (Method::GET, "/healthz", Need::Nothing, get(status::health)),
         (Method::GET, "/readyz", Need::Nothing, get(status::readiness)),
@@ -135,6 +139,7 @@ fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 10] {
         (Method::GET, "/v1/ted", Need::Read, get(ted::get)),
         (Method::PUT, "/v1/ted", Need::Change, put(ted::put)),
         (Method::POST, "/v1/ted/changes", Need::Change, post(ted::change)),
+        (Method::POST, "/v1/paths", Need::Compute, post(paths::post)),
     ]
 }
 

@@ -5,7 +5,8 @@ use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value};
 
 use super::problem::Problem;
-use super::{status, ted};
+use super::{paths, status, ted};
+use crate::query::Query;
 
 const SCHEMAS: &str = "/components/schemas";
 /// The TED file has a schema of its own, whose definitions take this prefix.
@@ -18,6 +19,8 @@ pub async fn get() -> Json<Value> {
 fn document() -> Value {
     let mut generator = SchemaSettings::draft2020_12().with(|it| it.definitions_path = SCHEMAS.into()).into_generator();
     generator.subschema_for::<Problem>();
+    generator.subschema_for::<Query>();
+    generator.subschema_for::<paths::Answer>();
     generator.subschema_for::<status::NoPaths>();
     generator.subschema_for::<status::Sessions>();
     generator.subschema_for::<status::Status>();

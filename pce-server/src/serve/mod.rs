@@ -145,8 +145,9 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     if let Some(tls) = shared.tls.clone() {
         tokio::spawn(tls.watch(hangup, metrics.tls_reload_failures.clone()));
     }
+    let (engine, objective) = (compute.engine, shared.config.peers.defaults().policy.objective);
     let context =
-        http::Context { live: live.clone(), metrics: metrics.clone(), status: status.clone(), engine: compute.engine };
+        http::Context { live: live.clone(), metrics: metrics.clone(), status: status.clone(), engine, objective };
     status.set_accepting(true);
     let web = tokio::spawn(web.run(context, finished.clone()));
 
