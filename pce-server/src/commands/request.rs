@@ -133,10 +133,17 @@ impl Args {
     fn report(&self, asked: &Message, responses: &[Response], ted: &Ted, used_names: bool) -> anyhow::Result<Report> {
         let is_built_in = self.ted.is_none();
         let network = self.ted.as_ref().map_or("the built-in network".into(), |file| file.display().to_string());
-        let report = match describe_responses(asked, responses, (used_names || !is_built_in).then_some(ted), is_built_in) {
+        let report = match describe_responses(
+            asked,
+            responses,
+            (used_names || !is_built_in).then_some(ted),
+            is_built_in,
+        ) {
             Ok(report) => report,
             Err(Misfit) if used_names => {
-                bail!("the PCE's answer does not fit {network}, so the names may mean other nodes there: give its network with --ted")
+                bail!(
+                    "the PCE's answer does not fit {network}, so the names may mean other nodes there: give its network with --ted"
+                )
             }
             Err(Misfit) => {
                 eprintln!("warning: the PCE's answer does not fit {network}, so it is shown without names");
@@ -145,13 +152,18 @@ impl Args {
         };
         let has_no_link = report.paths.iter().flat_map(|path| &path.hops).all(|hop| hop.link.is_none());
         if is_built_in && used_names && has_no_link {
-            eprintln!("note: the names are those of the built-in network; if the PCE serves another, give it with --ted");
+            eprintln!(
+                "note: the names are those of the built-in network; if the PCE serves another, give it with --ted"
+            );
         }
         Ok(report)
     }
 
     /// Opens a session, lets `exchange` use it, and closes it. `exchange` also gets this side's address.
-    fn in_session<T>(&self, exchange: impl AsyncFnOnce(&Client, IpAddr) -> Result<T, ClientError>) -> anyhow::Result<T> {
+    fn in_session<T>(
+        &self,
+        exchange: impl AsyncFnOnce(&Client, IpAddr) -> Result<T, ClientError>,
+    ) -> anyhow::Result<T> {
         let server = resolve(&self.server)?;
         let depth = SrCapability { resolves_identifiers: false, unlimited_depth: true, max_depth: 0 };
         let tlvs = vec![Tlv::GmplsCapability(0), Tlv::SetupTypes(SetupTypes::with_segment_routing(depth))];
@@ -173,13 +185,15 @@ fn resolve(server: &str) -> anyhow::Result<SocketAddr> {
     let has_port = server.parse::<IpAddr>().is_err() && server.contains(':');
     let addresses = if has_port { server.to_socket_addrs() } else { (server, pcep::PORT).to_socket_addrs() };
     // A PCE listens on IPv4 unless told otherwise, also where `localhost` names IPv6 first.
-    let address = addresses.map_err(|error| anyhow!("cannot resolve {server}: {error}"))?.min_by_key(SocketAddr::is_ipv6);
+    let address =
+        addresses.map_err(|error| anyhow!("cannot resolve {server}: {error}"))?.min_by_key(SocketAddr::is_ipv6);
     address.with_context(|| format!("{server} has no address"))
 }
 
 /// The address from which this host reaches the server. Connecting a UDP socket sends nothing.
 fn own_address(server: SocketAddr) -> IpAddr {
-    let any: IpAddr = if server.is_ipv6() { std::net::Ipv6Addr::UNSPECIFIED.into() } else { Ipv4Addr::UNSPECIFIED.into() };
+    let any: IpAddr =
+        if server.is_ipv6() { std::net::Ipv6Addr::UNSPECIFIED.into() } else { Ipv4Addr::UNSPECIFIED.into() };
     let socket = std::net::UdpSocket::bind((any, 0));
     socket.and_then(|socket| socket.connect(server).and_then(|()| socket.local_addr())).map_or(any, |local| local.ip())
 }

@@ -1,0 +1,23 @@
+//! What requests mean, asked of a running server over PCEP.
+
+#![allow(clippy::unwrap_used)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod asking;
+mod constraints;
+mod flexi;
+mod gmpls_extensions;
+mod independence;
+mod layers;
+mod manual;
+mod monitoring;
+mod networks;
+mod path_keys;
+mod refusals;
+mod reoptimisation;
+mod routes;
+mod segments;
+mod sets;
+mod wavelengths;
