@@ -140,6 +140,7 @@ impl Resources {
 
 impl TeLink {
     fn read(tlvs: &SubTlvs<'_>) -> Result<Self, FieldError> {
+        const PROTECTION_BITS: u8 = 0x3F;
         const DELAY_BITS: u32 = 0xFF_FFFF;
         Ok(Self {
             ends: Ends::read(tlvs)?,
@@ -148,7 +149,11 @@ impl TeLink {
             reservable: tlvs.first(link::MAX_RESERVABLE)?,
             unreserved: tlvs.first(link::UNRESERVED)?,
             admin_groups: tlvs.first(link::ADMIN_GROUPS)?,
-            protection: tlvs.first_byte(link::PROTECTION).filter(|&bits| bits != 0).map(LinkProtection),
+            protection: tlvs
+                .first_byte(link::PROTECTION)
+                .map(|bits| bits & PROTECTION_BITS)
+                .filter(|&bits| bits != 0)
+                .map(LinkProtection),
             srlgs: tlvs.first(link::SRLGS)?,
             delay_us: tlvs.first(link::DELAY)?.map(|word: u32| word & DELAY_BITS),
             capabilities: tlvs.all(link::SWITCHING_CAPABILITY)?,

@@ -55,6 +55,14 @@ fn the_router_address_names_the_node_and_may_share_an_lsa_with_a_link() {
 }
 
 #[test]
+fn reserved_protection_bits_are_ignored() {
+    for (bits, expected) in [(0x48, LinkProtection(0x08)), (0xC0, LinkProtection::UNPROTECTED)] {
+        let network = learn(&both_ways(1, 2, &[tlv(14, &[bits, 0, 0, 0])])).network;
+        assert_eq!(attributes(&network, 1, 2).protection, expected);
+    }
+}
+
+#[test]
 fn a_link_needs_both_of_its_ends() {
     let learned = learn(&[half(1, 2, &[]), half(2, 3, &[]), half(3, 2, &[])]);
     assert_eq!(learned.network.links.len(), 1);
