@@ -42,8 +42,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn start_log(log: Log) {
-    // Libraries are kept to warnings: below that, some print what they were given, secrets included.
-    let filter = Targets::new().with_default(log.level.min(Level::WARN)).with_target("pce", log.level);
+    // Others' libraries are kept to warnings: below that, some print what they were given, secrets included.
+    let filter = Targets::new()
+        .with_default(log.level.min(Level::WARN))
+        .with_targets([("pce", log.level), ("ted_ingest", log.level)]);
     // The state of NATS is logged once for each change, and not for each attempt.
     let filter = filter.with_target("async_nats", LevelFilter::OFF);
     let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);

@@ -31,11 +31,11 @@ impl Report {
         out: &mut BytesMut,
         search: impl Fn(&Job, &Ted, &mut BytesMut, &mut Tally) -> bool,
     ) -> bool {
-        let (began, start) = (Instant::now(), out.len());
+        let (began, start, is_holding) = (Instant::now(), out.len(), live.is_holding());
         self.panicked = false;
         let answered = loop {
             self.tally.clear();
-            if self.snapshot.is_none() || live.is_holding() {
+            if self.snapshot.is_none() || is_holding {
                 self.snapshot = live.snapshot();
             }
             let Some(snapshot) = self.snapshot.as_deref().filter(|_| !self.panicked) else {
@@ -43,7 +43,8 @@ impl Report {
                 break true;
             };
             let attempt = AssertUnwindSafe(|| {
-                search(job, snapshot.ted(), out, &mut self.tally).then(|| live.hold(snapshot, &self.tally.routes))
+                search(job, snapshot.ted(), out, &mut self.tally)
+                    .then(|| !is_holding || live.hold(snapshot, &self.tally.routes))
             });
             match catch_unwind(attempt) {
                 Ok(None) => break false,
