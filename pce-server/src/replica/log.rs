@@ -7,6 +7,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail};
+use async_nats::Message;
+use async_nats::header::NATS_SEQUENCE;
 use rwa_core::Ted;
 use ted_ingest::store::Revision;
 
@@ -48,6 +50,12 @@ impl Log {
 
     pub fn head(&self) -> Option<&Entry> {
         self.head.as_ref()
+    }
+
+    /// Whether a notice is of an entry that is already served.
+    pub fn has_read(&self, notice: &Message) -> bool {
+        let header = notice.headers.as_ref().and_then(|headers| headers.get(NATS_SEQUENCE));
+        header.and_then(|value| value.as_str().parse().ok()).is_some_and(|sequence: u64| sequence <= self.last_sequence)
     }
 
     /// Serves the TED at the end of the log. The states on the way there are never served.

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use async_nats::{ConnectError, ConnectErrorKind, Subscriber};
-use futures_util::{FutureExt, StreamExt};
+use futures_util::StreamExt;
 use prometheus::IntGauge;
 use tokio::sync::{mpsc, oneshot, watch};
 use tokio::time::sleep;
@@ -95,39 +95,39 @@ impl Worker {
     async fn run(mut self, streams: Streams, mut notices: Subscriber) {
         let mut log = Log::new(streams, self.current.clone());
         loop {
-            // One reading covers all the notices that have come.
-            while let Some(Some(_)) = notices.next().now_or_never() {}
             let result = self.keep_up(&mut log).await;
             self.report(result);
-            tokio::select! {
-                Some(submission) = self.queue.recv() => self.serve(&mut log, submission).await,
-                Some(_) = notices.next() => {}
-                () = sleep(POLL) => {}
+            self.refuse_queue_in_trouble();
+            self.serve_until_doubt(&mut log, &mut notices).await;
+        }
+    }
+
+    /// Takes submissions until there is a reason to read the log: news, a failure, or a quiet spell.
+    async fn serve_until_doubt(&mut self, log: &mut Log, notices: &mut Subscriber) {
+        loop {
+            let (proposal, reply) = tokio::select! {
+                Some(submission) = self.queue.recv() => submission,
+                Some(notice) = notices.next() => if log.has_read(&notice) { continue } else { return },
+                () = sleep(POLL) => return,
+            };
+            let result = log.commit(proposal).await;
+            let is_stored = result.is_ok();
+            // Whoever sent it may have stopped waiting.
+            let _ = reply.send(result);
+            if !is_stored {
+                return;
+            }
+            if let Err(error) = log.compact().await {
+                tracing::warn!("could not compact the NATS stream: {error:#}");
             }
         }
     }
 
-    /// Serves one submission and all that wait behind it.
-    async fn serve(&mut self, log: &mut Log, first: Submission) {
-        let mut next = Some(first);
-        while let Some((proposal, reply)) = next {
-            let trouble = self.trouble.borrow().clone();
-            let result = match trouble {
-                Some(trouble) => Err(Refusal::NotStored(trouble)),
-                None => log.commit(proposal).await,
-            };
-            let (stored, failed) =
-                (result.is_ok(), matches!(result, Err(Refusal::NotStored(_) | Refusal::Unconfirmed(_))));
-            // Whoever sent it may have stopped waiting.
-            let _ = reply.send(result);
-            if stored && let Err(error) = log.compact().await {
-                tracing::warn!("could not compact the NATS stream: {error:#}");
-            }
-            // Look at NATS before the next, so that a queue does not wait out one timeout after another.
-            if failed && self.trouble.borrow().is_none() {
-                return;
-            }
-            next = self.queue.try_recv().ok();
+    /// A queue must not wait out one timeout after another.
+    fn refuse_queue_in_trouble(&mut self) {
+        let Some(trouble) = self.trouble.borrow().clone() else { return };
+        while let Ok((_, reply)) = self.queue.try_recv() {
+            let _ = reply.send(Err(Refusal::NotStored(trouble.clone())));
         }
     }
 

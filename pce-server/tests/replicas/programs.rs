@@ -1,0 +1,132 @@
+//! nats-server and HAProxy, on loopback.
+
+use std::fs::{self, File};
+use std::net::{SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+
+use tempfile::TempDir;
+
+use crate::support::{Builder, Server, fresh_address, try_http, wait_until};
+
+/// A running program. Dropping it kills it, and prints its log if the test is failing.
+struct Program {
+    child: Child,
+    log: PathBuf,
+}
+
+impl Program {
+    fn start(name: &str, flag: &str, config: &Path) -> Self {
+        let log = config.with_extension("log");
+        let file = File::create(&log).unwrap();
+        let child = Command::new(name).arg(flag).arg(config).stdout(file.try_clone().unwrap()).stderr(file).spawn();
+        Self { child: child.unwrap_or_else(|error| panic!("cannot run {name}: {error}")), log }
+    }
+
+    fn wait_until(&mut self, mut is_ready: impl FnMut(&str) -> bool) {
+        wait_until("a program to start", || {
+            assert!(self.child.try_wait().unwrap().is_none(), "the program ended");
+            is_ready(&fs::read_to_string(&self.log).unwrap())
+        });
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            let log = fs::read_to_string(&self.log).unwrap_or_default();
+            log.lines().rev().take(20).for_each(|line| eprintln!("{line}"));
+        }
+    }
+}
+
+/// A free port on a loopback address that nothing else uses, so that it is still free after a restart.
+fn reserve() -> SocketAddr {
+    TcpListener::bind((fresh_address(), 0)).unwrap().local_addr().unwrap()
+}
+
+pub struct Nats {
+    program: Option<Program>,
+    pub address: SocketAddr,
+    monitor: SocketAddr,
+    folder: TempDir,
+}
+
+impl Nats {
+    /// A server that does not run yet, with more lines of configuration.
+    pub fn stopped(config: &str) -> Self {
+        let nats = Self { program: None, address: reserve(), monitor: reserve(), folder: TempDir::new().unwrap() };
+        let (address, monitor, store) = (nats.address, nats.monitor, nats.folder.path().join("store"));
+        let config =
+            format!("listen: \"{address}\"\nhttp: \"{monitor}\"\njetstream {{ store_dir: {store:?} }}\n{config}\n");
+        fs::write(nats.folder.path().join("nats.conf"), config).unwrap();
+        nats
+    }
+
+    pub fn running(config: &str) -> Self {
+        let mut nats = Self::stopped(config);
+        nats.start();
+        nats
+    }
+
+    pub fn start(&mut self) {
+        let program = self.program.insert(Program::start("nats-server", "-c", &self.folder.path().join("nats.conf")));
+        program.wait_until(|log| log.contains("Server is ready"));
+    }
+
+    /// Ends it with SIGKILL.
+    pub fn kill(&mut self) {
+        self.program = None;
+    }
+
+    pub fn lose_storage(&mut self) {
+        self.kill();
+        fs::remove_dir_all(self.folder.path().join("store")).unwrap();
+    }
+
+    pub fn stored_messages(&self) -> u64 {
+        try_http(self.monitor, "GET", "/jsz", &[], "").unwrap().json()["messages"].as_u64().unwrap()
+    }
+
+    pub fn replica(&self) -> Builder {
+        Server::builder().args(["--nats", &format!("nats://{}", self.address)])
+    }
+}
+
+/// The configuration that we ship, with the addresses of this test.
+pub struct HaProxy {
+    _program: Program,
+    pub pcep: SocketAddr,
+    pub http: SocketAddr,
+    _folder: TempDir,
+}
+
+impl HaProxy {
+    pub fn start(replicas: &[Server; 3]) -> Self {
+        let (pcep, http, folder) = (reserve(), reserve(), TempDir::new().unwrap());
+        let mut config = include_str!("../../../deploy/haproxy/haproxy.cfg").to_owned();
+        let mut replace = |from: String, to: String| {
+            assert!(config.contains(&from), "{from}");
+            config = config.replace(&from, &to);
+        };
+        replace("bind :4189".into(), format!("bind {pcep}"));
+        replace("bind :9189".into(), format!("bind {http}"));
+        for (replica, host) in replicas.iter().zip(11..) {
+            let line = |pcep, port| format!("{pcep} send-proxy-v2 check port {port}");
+            replace(line(format!("192.0.2.{host}:4189"), 9189), line(replica.pcep.to_string(), replica.http.port()));
+            replace(format!("192.0.2.{host}:9189"), replica.http.to_string());
+        }
+        for line in
+            config.lines().map(str::trim).filter(|line| line.starts_with("bind ") || line.starts_with("server "))
+        {
+            assert!(line.contains(" 127."), "not on loopback: {line}");
+        }
+        let path = folder.path().join("haproxy.cfg");
+        fs::write(&path, config).unwrap();
+        let mut program = Program::start("haproxy", "-f", &path);
+        program.wait_until(|_| try_http(http, "GET", "/readyz", &[], "").is_ok_and(|got| got.status == 200));
+        Self { _program: program, pcep, http, _folder: folder }
+    }
+}
