@@ -10,6 +10,9 @@ use crate::{Format, ImportOptions};
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
+/// How deep the lists and elements of a file may nest. It is also serde_json's limit.
+pub(crate) const MAX_DEPTH: usize = 128;
+
 /// A TED, and how it came to be.
 #[derive(Debug, Clone)]
 #[non_exhaustive]

@@ -47,20 +47,22 @@ fn summed(link: &Link, direction: Direction) -> Spectrum {
         spectrum.free(band).iter().for_each(|label| *counts.entry(label).or_default() += 1);
     }
     sum.occupancy = Occupancy::Counts(counts);
-    let union = |set_of: &dyn Fn(&Spectrum, usize) -> LabelSet| {
-        Box::new(std::array::from_fn(|priority| {
-            working().fold(LabelSet::new(), |all, each| all.union(&set_of(each, priority)))
-        }))
+    let open = |each: &Spectrum, priority: usize| {
+        each.by_priority.as_ref().map_or_else(|| each.free(band), |sets| sets[priority].clone())
     };
+    let shared = |each: &Spectrum, priority: usize| {
+        each.shared_backup.as_ref().map(|sets| sets[priority].clone()).unwrap_or_default()
+    };
+    let union =
+        |set_of: &dyn Fn(&Spectrum) -> LabelSet| working().fold(LabelSet::new(), |all, each| all.union(&set_of(each)));
     if working().any(|spectrum| spectrum.by_priority.is_some()) {
-        sum.by_priority = Some(union(&|each, priority| {
-            each.by_priority.as_ref().map_or_else(|| each.free(band), |sets| sets[priority].clone())
-        }));
+        sum.by_priority = Some(Box::new(std::array::from_fn(|priority| union(&|each| open(each, priority)))));
     }
     if working().any(|spectrum| spectrum.shared_backup.is_some()) {
-        sum.shared_backup = Some(union(&|each, priority| {
-            each.shared_backup.as_ref().map(|sets| sets[priority].clone()).unwrap_or_default()
-        }));
+        // A label is kept for backups only if no component offers it to every path.
+        let for_all = |priority| union(&|each| open(each, priority).difference(&shared(each, priority)));
+        let for_backups = |priority| union(&|each| shared(each, priority)).difference(&for_all(priority));
+        sum.shared_backup = Some(Box::new(std::array::from_fn(for_backups)));
     }
     sum
 }

@@ -27,7 +27,7 @@ pub(crate) fn decode_with_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, bool), Fa
         _ => None,
     };
     // Editors save as UTF-8 without mending the declaration, and other encodings are seldom valid UTF-8 by chance.
-    let known = marked.or_else(|| std::str::from_utf8(bytes).is_ok().then_some(UTF_8)).or_else(|| declared(bytes));
+    let known = marked.or_else(|| is_mostly_utf_8(bytes).then_some(UTF_8)).or_else(|| declared(bytes));
     let encoding = known.unwrap_or(WINDOWS_1252);
     let (mut text, damaged) = encoding.decode_with_bom_removal(bytes);
     if damaged {
@@ -47,6 +47,15 @@ pub(crate) fn decode_with_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, bool), Fa
         return refuse("the file is empty", "check that it is the right file, and that it was written in full");
     }
     Ok((text, known.is_none()))
+}
+
+/// One stray byte must not turn every other accent of a UTF-8 file into two wrong letters.
+fn is_mostly_utf_8(bytes: &[u8]) -> bool {
+    let count = |(good, bad), chunk: std::str::Utf8Chunk<'_>| {
+        let accents = chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        (good + accents, bad + chunk.invalid().len())
+    };
+    std::str::from_utf8(bytes).is_ok() || matches!(bytes.utf8_chunks().fold((0, 0), count), (good, bad) if good >= bad)
 }
 
 /// The encoding of `<?xml version="1.0" encoding="..."?>`, unless it is one that the bytes have ruled out.

@@ -215,7 +215,7 @@ impl<'a> Editor<'a> {
         let attachments = id.into_iter().flat_map(|id| self.draft.attachments(id));
         let grid_of = |(port, link)| Some((port, self.draft.link(link)?.band.as_ref()?.grid));
         let ports: Vec<_> = attachments.filter_map(grid_of).collect();
-        let setting = NodeSetting { ports: &ports, grid: self.draft.ted.band().map(|band| band.grid) };
+        let setting = NodeSetting { ports: &ports, grid: Ok(self.draft.ted.band().map(|band| band.grid)) };
         let node = self.resolver.on("changes", self.draft.change, "node.").node(entry, &setting);
         self.draft.set_node(id, Some(node));
         Some(())

@@ -12,6 +12,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::sets::Table;
+use crate::load::MAX_DEPTH;
 use crate::words::{did_you_mean, quoted};
 
 pub(crate) fn schema_of<T: JsonSchema>() -> Value {
@@ -22,21 +23,27 @@ pub(crate) fn schema_of<T: JsonSchema>() -> Value {
 pub(crate) fn syntax_fault(error: &serde_json::Error) -> Fault {
     let message = error.to_string();
     let problem = message.rsplit_once(" at line ").map_or(message.as_str(), |(problem, _)| problem);
+    let place = format!("line {}, column {}", error.line(), error.column());
     let fix = match problem {
+        "recursion limit exceeded" => return Fault::new(place, format!("values nest deeper than {MAX_DEPTH} levels")),
         _ if error.is_eof() => "the file may be cut short",
         "trailing comma" => "remove it",
-        "key must be a string" => "put keys in double quotes, and remove any comment",
+        "key must be a string" => "keys take double quotes, and JSON has no comments or trailing commas",
+        "expected value" => "JSON has no comments, trailing commas, single quotes, NaN or Infinity",
         _ => "check the commas, quotes and brackets just before",
     };
-    let place = format!("line {}, column {}", error.line(), error.column());
     Fault::new(place, format!("not valid JSON: {problem}")).with_fix(fix)
 }
 
 /// Joins faults of reading with the faults of meaning that do not merely follow from them, in the file's order.
 pub(crate) fn merge(mut first: Vec<Fault>, later: Vec<Fault>) -> Faults {
     let places: HashSet<String> = first.iter().map(|fault| fault.place.clone()).collect();
+    let lists = places.iter().filter_map(|place| Some(place.strip_suffix(']')?.rsplit_once('[')?.0));
+    let lists_with_blanks: HashSet<&str> = lists.collect();
     let follows = |place: &str| {
-        places.contains(place) || place.match_indices(['.', '[']).any(|(end, _)| places.contains(&place[..end]))
+        places.contains(place)
+            || lists_with_blanks.contains(place)
+            || place.match_indices(['.', '[']).any(|(end, _)| places.contains(&place[..end]))
     };
     first.extend(later.into_iter().filter(|fault| !follows(&fault.place)));
     first.sort_by_cached_key(|fault| {
@@ -104,7 +111,9 @@ impl<'a> Linter<'a> {
             false
         });
         for key in required(schema).filter(|&key| !seen.contains(key)) {
-            let fix = format!("add it: {}", self.expectation(&schema["properties"][key]));
+            let mut meaning = schema["properties"][key]["description"].as_str().unwrap_or_default().to_owned();
+            meaning.get_mut(..1).into_iter().for_each(str::make_ascii_lowercase);
+            let fix = format!("add it ({})", meaning.trim_end_matches('.'));
             self.faults.push(Fault::new(child(place, key), "a required key is missing").with_fix(fix));
         }
         Some(members)

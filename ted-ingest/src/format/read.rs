@@ -89,7 +89,8 @@ impl<'a> Reader<'a> {
         };
         let mut network = Network::default();
         network.band = band.clone().ok().flatten();
-        let grid = network.band.as_ref().map(|band| band.grid);
+        let band = band.as_ref().map(Option::as_ref).map_err(|_| BadGrid);
+        let grid = band.map(|band| band.map(|band| band.grid));
         network.modes = self.modes();
         let mut waiting = Vec::new();
         network.nodes = self.list("nodes", |resolver, index, entry: NodeEntry| {
@@ -100,7 +101,7 @@ impl<'a> Reader<'a> {
             waiting.push((index, entry));
             stand_in
         });
-        network.links = self.links(&network.nodes, band.as_ref().map(Option::as_ref).map_err(|_| BadGrid));
+        network.links = self.links(&network.nodes, band);
         if !waiting.is_empty() {
             let grids = grids_by_node(&network.links);
             for (index, entry) in waiting {

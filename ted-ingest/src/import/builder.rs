@@ -74,6 +74,7 @@ impl Builder {
     }
 
     pub fn add_site(&mut self, name: &str) -> NodeId {
+        let name = name.split(char::is_control).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ");
         self.sites.push(Site { node: Node::new(name.trim(), Ipv4Addr::UNSPECIFIED), transceivers: 0 });
         NodeId(self.sites.len() as u32 - 1)
     }

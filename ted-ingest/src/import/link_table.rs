@@ -48,7 +48,7 @@ pub(super) fn read(text: &str, options: &ImportOptions) -> Result<Builder, Fault
         let [from, to] = [FROM, TO].map(|column| {
             let name = row.text(column).unwrap_or_default();
             let node = *nodes.entry(name.to_lowercase()).or_insert_with(|| builder.add_site(name));
-            if builder.node(node).name != name {
+            if builder.node(node).name != name && !name.contains(char::is_control) {
                 builder.tally("name", "taken for an earlier one that differs only in letter case");
             }
             node

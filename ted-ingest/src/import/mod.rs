@@ -24,12 +24,10 @@ pub use sndlib::{Demand, sndlib_demands};
 use crate::capture::is_capture;
 use crate::format::lint::syntax_fault;
 use crate::format::sets::Table;
+use crate::load::MAX_DEPTH;
 use crate::text::decode_with_guess;
 use crate::{Loaded, ospf};
 use builder::Builder;
-
-/// How deep the lists and elements of a file may nest. It is also serde_json's limit.
-const MAX_DEPTH: usize = 128;
 
 /// The kinds of file that can be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -151,7 +149,7 @@ fn read_xml(text: &str, options: &ImportOptions) -> Result<Loaded, Faults> {
 }
 
 fn read_json(text: &str, options: &ImportOptions) -> Result<Loaded, Faults> {
-    let (format, read): (_, fn(&Value, &ImportOptions) -> Builder) = match json_format(text) {
+    let (format, read): (_, fn(&Value, &ImportOptions) -> Builder) = match json_format(text)? {
         Format::NodeLink => (Format::NodeLink, node_link::read),
         Format::Gnpy => (Format::Gnpy, gnpy::read),
         Format::OpenRoadm => (Format::OpenRoadm, openroadm::read),
@@ -166,18 +164,28 @@ fn read_json(text: &str, options: &ImportOptions) -> Result<Loaded, Faults> {
     read(&document, options).finish(format)
 }
 
-/// Whatever is no other format is held to be a TED file, whose reader then says what it lacks.
-fn json_format(text: &str) -> Format {
-    let Ok(Table(members)) = serde_json::from_str::<Table<&RawValue>>(text) else { return Format::Ted };
+/// A file that is broken, or only partly like a TED file, goes to the TED reader, which says best what it lacks.
+fn json_format(text: &str) -> Result<Format, Fault> {
+    let Ok(Table(members)) = serde_json::from_str::<Table<&RawValue>>(text) else { return Ok(Format::Ted) };
     let member = |name: &str| members.iter().find(|(key, _)| json::is_key(key, name)).map(|(_, value)| value.get());
     let has = |names: &[&str]| names.iter().any(|name| member(name).is_some());
     let has_sources = || member("links").is_some_and(|links| links.contains("\"source\""));
-    match () {
-        _ if has(&["elements", "topology"]) && !has(&["nodes"]) => Format::Gnpy,
-        _ if has(&["networks", "network"]) && !has(&["nodes"]) => Format::OpenRoadm,
-        _ if member("ted").is_some_and(|ted| ted.contains("\"vertices\"")) => Format::Frr,
-        _ if has(&["grid"]) => Format::Ted,
-        _ if has(&["directed", "multigraph", "edges"]) || has_sources() => Format::NodeLink,
-        _ => Format::Ted,
+    if has(&["grid"]) {
+        Ok(Format::Ted)
+    } else if has(&["directed", "multigraph", "edges"]) || has_sources() {
+        Ok(Format::NodeLink)
+    } else if has(&["nodes", "links"]) {
+        Ok(Format::Ted)
+    } else if has(&["elements", "topology"]) {
+        Ok(Format::Gnpy)
+    } else if has(&["networks", "network"]) {
+        Ok(Format::OpenRoadm)
+    } else if has(&["ted"]) {
+        Ok(Format::Frr)
+    } else if has(&["version"]) {
+        Ok(Format::Ted)
+    } else {
+        let problem = "the format is unknown: this JSON is no TED, node-link graph, or GNPy, OpenROADM or FRR network";
+        Err(Fault::new("", problem).with_fix("a TED has the keys version, grid, nodes and links"))
     }
 }

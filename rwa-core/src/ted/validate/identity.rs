@@ -67,6 +67,8 @@ fn check_nodes(network: &Network, report: &mut Report) -> HashMap<IpAddr, usize>
         let first = *names.entry(node.name.as_str()).or_insert(index);
         if node.name.trim().is_empty() {
             report.add("name", "the name is empty", "give the node a name");
+        } else if node.name.contains(char::is_control) {
+            report.add("name", format!("{:?} holds a control character", node.name), "remove it");
         } else if first != index {
             report.add("name", format!("{:?} is also the name of nodes[{first}]", node.name), "rename one of them");
         }

@@ -8,7 +8,7 @@ use rwa_core::{
     Matrix, MatrixId, MatrixPair, Node, Pool, Port, PortSet, Position, Restriction, Sid, Signals, SlotGranularity,
 };
 
-use super::Resolver;
+use super::{BadGrid, Resolver};
 use crate::format::SLICE_GHZ;
 use crate::format::entries::{ClassEntry, MatrixEntry, NodeEntry, PoolEntry, RestrictionEntry, SlotsEntry};
 use crate::format::sets::SetEntry;
@@ -18,19 +18,17 @@ pub(crate) struct NodeSetting<'a> {
     /// The node's ports that have a grid.
     pub ports: &'a [(Port, Grid)],
     /// The top-level grid.
-    pub grid: Option<Grid>,
+    pub grid: Result<Option<Grid>, BadGrid>,
 }
 
 impl NodeSetting<'_> {
     /// The one grid of these ports' links; failing any, of the node's links; failing any, of the network.
-    fn grid_at(&self, ports: Option<&PortSet>) -> Option<Grid> {
+    fn grid_at(&self, ports: Option<&PortSet>) -> Result<Option<Grid>, BadGrid> {
+        let top_level = self.grid?;
         let is_named = |port| ports.is_some_and(|ports| ports.contains(port));
         let any_named = self.ports.iter().any(|&(port, _)| is_named(port));
         let mut grids = self.ports.iter().filter(|&&(port, _)| !any_named || is_named(port)).map(|&(_, grid)| grid);
-        match grids.next() {
-            Some(first) => grids.all(|grid| grid == first).then_some(first),
-            None => self.grid,
-        }
+        Ok(grids.next().map_or(top_level, |first| grids.all(|grid| grid == first).then_some(first)))
     }
 }
 
@@ -118,8 +116,13 @@ impl Resolver {
         self.keep(key, set.ports()).unwrap_or_default()
     }
 
-    fn labels(&mut self, key: impl Display, set: &Option<SetEntry>, grid: Option<Grid>) -> Option<LabelSet> {
-        self.keep(key, set.as_ref()?.labels(grid))
+    fn labels(
+        &mut self,
+        key: impl Display,
+        set: &Option<SetEntry>,
+        grid: Result<Option<Grid>, BadGrid>,
+    ) -> Option<LabelSet> {
+        self.keep(key, set.as_ref()?.labels(grid.ok()?))
     }
 }
 
