@@ -51,12 +51,22 @@ struct Time {
 pub struct Report {
     figures: Vec<Figure>,
     times: Vec<Time>,
+    failures: Vec<String>,
 }
 
 impl Report {
     /// How many targets were missed.
     pub fn missed(&self) -> usize {
         self.figures.iter().filter(|figure| figure.met == Some(false)).count()
+    }
+
+    /// Why each row that could not be measured failed.
+    pub fn failures(&self) -> &[String] {
+        &self.failures
+    }
+
+    pub(crate) fn failure(&mut self, row: &str, error: &anyhow::Error) {
+        self.failures.push(format!("{row}: {error:#}"));
     }
 
     pub(crate) fn figure(

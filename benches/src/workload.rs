@@ -34,6 +34,8 @@ pub enum Fill {
     Empty,
     /// Random bidirectional first-fit paths.
     Traffic,
+    /// The same, until one request in five is blocked.
+    Blocking,
     /// Each channel of each link by chance.
     Scattered,
 }
@@ -51,7 +53,9 @@ impl Workload {
         let mut network = network(topology, equipment, &mut rng);
         match fill {
             Fill::Empty => {}
-            Fill::Traffic => network = light_traffic(Ted::new(network)?, equipment, &mut rng).to_network(),
+            Fill::Traffic | Fill::Blocking => {
+                network = light_traffic(Ted::new(network)?, equipment, fill, &mut rng).to_network()
+            }
             Fill::Scattered => scatter(&mut network, &mut rng),
         }
         // A fresh TED holds only the tables that the measured requests need.
@@ -141,21 +145,26 @@ fn capacity(ted: &Ted) -> usize {
     ted.links().map(|(_, link)| link.fibres.len() * link.band.as_ref().map_or(0, |band| band.labels.len())).sum()
 }
 
-fn light_traffic(mut ted: Ted, equipment: Equipment, rng: &mut SmallRng) -> Ted {
+fn light_traffic(mut ted: Ted, equipment: Equipment, fill: Fill, rng: &mut SmallRng) -> Ted {
     /// Ends the fill of a network whose bottlenecks are full before the rest is loaded.
     const MOST_REQUESTS: usize = 500_000;
 
     let (goal, mut lit) = (capacity(&ted) as f64 * LOAD, 0.0);
+    // One bit for each of the latest requests.
+    let mut blocked = 0_u128;
     for _ in 0..MOST_REQUESTS {
+        let is_full = if fill == Fill::Blocking { blocked.count_ones() * 5 >= u128::BITS } else { lit >= goal };
+        if is_full {
+            break;
+        }
         let mut request = request(ted.nodes().len(), equipment, rng);
         request.bidirectional = true;
-        let Ok(route) = Engine::default().compute(&ted, &request) else { continue };
+        let answer = Engine::default().compute(&ted, &request);
+        blocked = blocked << 1 | u128::from(answer.is_err());
+        let Ok(route) = answer else { continue };
         ted.light(&request, &route);
         for label in route.hops.iter().filter_map(|hop| hop.label) {
             lit += if let Label::Flexi { width, .. } = label { 2.0 * f64::from(width.m()) } else { 1.0 };
-        }
-        if lit >= goal {
-            break;
         }
     }
     ted
@@ -175,6 +184,13 @@ fn scatter(network: &mut Network, rng: &mut SmallRng) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_blocking_fill_leaves_requests_with_and_without_a_path() {
+        let Workload { ted, requests } = Workload::new(&Topology::mesh(30), Equipment::Plain, Fill::Blocking).unwrap();
+        let blocked = requests[..500].iter().filter(|request| Engine::default().compute(&ted, request).is_err());
+        assert!((50..300).contains(&blocked.count()));
+    }
 
     #[test]
     fn fills_light_three_tenths_of_the_spectrum() {

@@ -62,5 +62,6 @@ fn run(args: Args) -> Result<ExitCode> {
     } else {
         write!(out, "{report}")?;
     }
-    Ok(ExitCode::from(u8::from(report.missed() > 0)))
+    report.failures().iter().for_each(|failure| eprintln!("error: {failure}"));
+    Ok(ExitCode::from(if report.failures().is_empty() { u8::from(report.missed() > 0) } else { 2 }))
 }

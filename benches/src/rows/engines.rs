@@ -119,7 +119,7 @@ pub fn diverse_pairs(bench: &mut Bench) -> Result<()> {
 }
 
 pub fn no_path(bench: &mut Bench, nodes: usize) -> Result<()> {
-    let workload = bench.workload(nodes, Equipment::Plain, Fill::Traffic)?;
+    let workload = bench.workload(nodes, Equipment::Plain, Fill::Blocking)?;
     let ted = &workload.ted;
     let (mut open, mut blocked): (Vec<_>, Vec<_>) =
         workload.requests.iter().cloned().partition(|request| compute(Method::Fast, ted, request).found);

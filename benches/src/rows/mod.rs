@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::Report;
 use crate::report::Target;
@@ -69,7 +69,7 @@ fn selects(filter: &str, name: &str) -> bool {
     format!("-{name}-").contains(&format!("-{filter}-"))
 }
 
-/// Measures the chosen rows, and calls `starting` with the name of each.
+/// Measures the chosen rows, and calls `starting` with the name of each. A row that fails does not stop the rest.
 pub fn run(settings: &Settings, mut starting: impl FnMut(&str)) -> Result<Report> {
     for filter in &settings.rows {
         ensure!(names().any(|name| selects(filter, name)), "no row is called {filter}; --list names them");
@@ -80,7 +80,9 @@ pub fn run(settings: &Settings, mut starting: impl FnMut(&str)) -> Result<Report
         if settings.rows.is_empty() || settings.rows.iter().any(|filter| selects(filter, name)) {
             starting(name);
             bench.row = name;
-            measure(&mut bench).context(name)?;
+            if let Err(error) = measure(&mut bench) {
+                bench.report.failure(name, &error);
+            }
         }
     }
     Ok(bench.report)
