@@ -1,0 +1,233 @@
+//! Reads a file of demands: CSV, JSON or SNDlib XML.
+
+use std::net::IpAddr;
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::anyhow;
+use gmpls::Width;
+use rwa_core::{Fault, Faults, Gbps, NodeId, Request, Ted};
+use rwa_sim::{Backup, Demand};
+use serde::Deserialize;
+use ted_ingest::{Column, Row, Sheet};
+
+use crate::commands::simulate::positive;
+
+const MAX_DEMANDS: usize = 100_000;
+
+/// What holds for a demand that does not say.
+#[derive(Debug, clap::Args)]
+pub struct Defaults {
+    /// Paths run both ways, unless a demand says otherwise
+    #[arg(short, long)]
+    bidirectional: bool,
+    /// Give each demand that does not say a backup, which shares no: link, node, srlg, or node,srlg
+    #[arg(long, value_name = "KIND", default_value = "none")]
+    backup: Protection,
+    /// Carry a larger demand on several paths: as many as it fills at this rate, and one for the rest
+    #[arg(long, value_name = "GBPS", value_parser = positive)]
+    max_gbps: Option<f64>,
+}
+
+/// The backup of a demand, in words.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+struct Protection(Option<Backup>);
+
+impl FromStr for Protection {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if let Some(wanted) = yes_or_no(text) {
+            return Ok(Self(wanted.then(Backup::default)));
+        }
+        let mut backup = Backup::default();
+        for word in text.split([',', '+']) {
+            match word.trim().to_lowercase().as_str() {
+                "link" => {}
+                "node" => backup.nodes = true,
+                "srlg" => backup.srlgs = true,
+                _ => return Err(format!("{text:?} is no kind of backup; use none, link, node, srlg or node+srlg")),
+            }
+        }
+        Ok(Self(Some(backup)))
+    }
+}
+
+impl TryFrom<String> for Protection {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+fn yes_or_no(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "yes" | "y" | "true" | "1" => Some(true),
+        "no" | "n" | "false" | "0" | "none" => Some(false),
+        _ => None,
+    }
+}
+
+/// One demand as a file gives it.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a demand with `from` and `to`")]
+struct Entry {
+    #[serde(skip)]
+    place: String,
+    from: String,
+    to: String,
+    name: Option<String>,
+    gbps: Option<f64>,
+    width_ghz: Option<f64>,
+    count: Option<f64>,
+    bidirectional: Option<bool>,
+    backup: Option<Protection>,
+}
+
+/// The demands of a file with their names, one for each path and its backup.
+pub fn load(path: &Path, ted: &Ted, defaults: &Defaults) -> anyhow::Result<Vec<(String, Demand)>> {
+    let bytes = ted_ingest::read_file(path)?;
+    read(&bytes, ted, defaults).map_err(|faults| anyhow!("{}: {faults}", path.display()))
+}
+
+fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<(String, Demand)>, Faults> {
+    let text = ted_ingest::decode(bytes)?;
+    let entries = match text.trim_start().chars().next() {
+        Some('{' | '[') => from_json(&text)?,
+        Some('<') => from_sndlib(&text)?,
+        _ => from_csv(&text)?,
+    };
+    let mut demands = Vec::new();
+    let expanded = entries.iter().zip(1..).map(|(entry, number)| entry.expand(number, ted, defaults, &mut demands));
+    all(expanded)?;
+    if demands.is_empty() {
+        return Err(Fault::new("", "the file has no demands").into());
+    }
+    Ok(demands)
+}
+
+/// Every value, or every fault.
+fn all<T>(results: impl Iterator<Item = Result<T, Fault>>) -> Result<Vec<T>, Faults> {
+    let mut faults = Vec::new();
+    let values = results.filter_map(|result| result.map_err(|fault| faults.push(fault)).ok()).collect();
+    if faults.is_empty() { Ok(values) } else { Err(Faults(faults)) }
+}
+
+fn from_json(text: &str) -> Result<Vec<Entry>, Fault> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields, expecting = "an object with `version` and `demands`")]
+    struct File {
+        version: u32,
+        demands: Vec<Entry>,
+    }
+    let mut json = serde_json::Deserializer::from_str(text);
+    let file: File = serde_path_to_error::deserialize(&mut json).map_err(|error| {
+        let place = error.path().to_string();
+        Fault::new(place.trim_matches(['.', '?']), error.inner().to_string())
+    })?;
+    json.end().map_err(|error| Fault::new("", error.to_string()))?;
+    if file.version != 1 {
+        return Err(Fault::new("version", format!("this pce reads version 1, not {}", file.version)));
+    }
+    let placed = |(index, entry)| Entry { place: format!("demands[{index}]"), ..entry };
+    Ok(file.demands.into_iter().enumerate().map(placed).collect())
+}
+
+fn from_sndlib(text: &str) -> Result<Vec<Entry>, Faults> {
+    let entry = |(demand, number): (ted_ingest::Demand, usize)| Entry {
+        place: format!("demand {number}"),
+        from: demand.from,
+        to: demand.to,
+        gbps: Some(demand.rate.0),
+        ..Entry::default()
+    };
+    Ok(ted_ingest::sndlib_demands(text)?.into_iter().zip(1..).map(entry).collect())
+}
+
+fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
+    const COLUMNS: [Column; 8] = [
+        Column::required(&["from", "source", "src"]),
+        Column::required(&["to", "target", "destination", "dst"]),
+        Column::optional(&["name", "id"]),
+        Column::optional(&["gbps", "rate_gbps", "bandwidth_gbps"]),
+        Column::optional(&["width_ghz"]),
+        Column::optional(&["count"]),
+        Column::optional(&["bidirectional"]),
+        Column::optional(&["backup"]),
+    ];
+    let sheet = Sheet::read(text, &COLUMNS)?;
+    for heading in sheet.other_headings() {
+        eprintln!("note: the column {heading:?} is ignored; see `pce plan --help` for those that are read");
+    }
+    all(sheet.rows().map(|row| {
+        let [from, to, name, gbps, width_ghz, count, bidirectional, backup] = std::array::from_fn(|column| column);
+        let flag = |cell: &str| yes_or_no(cell).ok_or_else(|| format!("{cell:?} is not yes or no"));
+        Ok(Entry {
+            place: format!("line {}", row.line()),
+            from: row.text(from).unwrap_or_default().into(),
+            to: row.text(to).unwrap_or_default().into(),
+            name: row.text(name).map(String::from),
+            gbps: row.number(gbps)?,
+            width_ghz: row.number(width_ghz)?,
+            count: row.number(count)?,
+            bidirectional: cell(row, bidirectional, flag)?,
+            backup: cell(row, backup, str::parse)?,
+        })
+    }))
+}
+
+fn cell<T>(row: Row<'_>, column: usize, parse: impl Fn(&str) -> Result<T, String>) -> Result<Option<T>, Fault> {
+    row.text(column).map(parse).transpose().map_err(|problem| Fault::new(row.place(column), problem))
+}
+
+impl Entry {
+    /// Adds one demand for each path of this entry, which is the file's `number`th.
+    fn expand(&self, number: usize, ted: &Ted, defaults: &Defaults, demands: &mut Vec<(String, Demand)>) -> Result<(), Fault> {
+        let mut request = Request::new(self.node(ted, &self.from)?, self.node(ted, &self.to)?);
+        self.require(request.source.node != request.destination.node, "it starts where it ends")?;
+        request.bidirectional = self.bidirectional.unwrap_or(defaults.bidirectional);
+        request.width = self.width_ghz.and_then(Width::from_ghz);
+        self.require(request.width.is_some() == self.width_ghz.is_some(), "width_ghz must be a positive multiple of 12.5")?;
+        self.require(self.gbps.is_none_or(|gbps| gbps >= 0.0), "gbps must not be negative")?;
+        let count = self.count.unwrap_or(1.0);
+        self.require(count >= 0.0 && count.fract() == 0.0, "count must be a whole number, zero or more")?;
+
+        let parts = match self.gbps.zip(defaults.max_gbps) {
+            _ if self.gbps == Some(0.0) => 0.0,
+            Some((gbps, most)) => (gbps / most - 1e-9).ceil().max(1.0),
+            None => 1.0,
+        };
+        let paths = (count * parts) as usize;
+        self.require(paths <= MAX_DEMANDS - demands.len(), "a plan holds at most 100,000 demands")?;
+        if paths == 0 {
+            eprintln!("note: {}: a demand for nothing is left out", self.place);
+        }
+        let name = self.name.clone().unwrap_or_else(|| number.to_string());
+        for path in 0..paths {
+            let rest = |gbps: f64, most: f64| (gbps - most * (path as f64 % parts)).min(most);
+            request.rate = self.gbps.map(|gbps| Gbps(defaults.max_gbps.map_or(gbps, |most| rest(gbps, most))));
+            let name = if paths == 1 { name.clone() } else { format!("{name}/{}", path + 1) };
+            demands.push((name, Demand::new(request.clone(), self.backup.unwrap_or(defaults.backup).0)));
+        }
+        Ok(())
+    }
+
+    fn require(&self, holds: bool, otherwise: &str) -> Result<(), Fault> {
+        if holds { Ok(()) } else { Err(Fault::new(&self.place, otherwise)) }
+    }
+
+    fn node(&self, ted: &Ted, name: &str) -> Result<NodeId, Fault> {
+        let by_address = || ted.node_with_router_id(name.parse::<IpAddr>().ok()?);
+        ted.node_named(name).or_else(by_address).ok_or_else(|| {
+            let fault = Fault::new(&self.place, format!("the TED has no node {name:?}"));
+            let likeness = |known: &str| strsim::jaro_winkler(&known.to_lowercase(), &name.to_lowercase());
+            let known = ted.nodes().map(|(_, node)| (likeness(&node.name), &node.name));
+            match known.filter(|&(likeness, _)| likeness > 0.85).max_by(|one, other| one.0.total_cmp(&other.0)) {
+                Some((_, nearest)) => fault.with_fix(format!("did you mean {nearest:?}?")),
+                None => fault,
+            }
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! The simulator, the planner and the `pack` objective, through the real engine.
+
+#![allow(clippy::unwrap_used)]
+
+mod dynamic;
+mod networks;
+mod pack;
+mod plan;
