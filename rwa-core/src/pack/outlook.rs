@@ -46,15 +46,27 @@ impl<'a> Outlook<'a> {
         let probes = bits::iter(&touched).map(Channel::index).filter_map(|probe| Some((probe, self.weights[probe]?)));
         if self.forecast.is_flexi {
             probes.for_each(|(probe, weight)| self.charge_slots(probe, weight, width, costs));
-            return;
+        } else {
+            self.charge_channels(probes, costs);
         }
+    }
+
+    fn charge_channels(&self, probes: impl Iterator<Item = (usize, f32)>, costs: &mut [(Channel, f32)]) {
         let mut wanted = Channels::none(self.view.words());
         costs.iter().for_each(|&(channel, _)| bits::insert(&mut wanted, channel));
-        let mut losses = vec![0.0; 64 * wanted.len()];
-        for (probe, weight) in probes {
-            bits::common(self.free(probe), &wanted).for_each(|channel| losses[channel.index()] += weight);
+        let (mut from_all, mut losses, mut some) = (0.0, vec![0.0; 64 * wanted.len()], wanted.clone());
+        for (probe, mut weight) in probes {
+            some.copy_from_slice(&wanted);
+            bits::intersect(&mut some, self.free(probe));
+            // On a network that is mostly dark, it is quicker to charge every channel and refund the lit ones.
+            if 2 * count(&some) as usize > costs.len() {
+                some.iter_mut().zip(&*wanted).for_each(|(word, wanted)| *word ^= wanted);
+                from_all += weight;
+                weight = -weight;
+            }
+            bits::iter(&some).for_each(|channel| losses[channel.index()] += weight);
         }
-        costs.iter_mut().for_each(|(channel, cost)| *cost += losses[channel.index()]);
+        costs.iter_mut().for_each(|(channel, cost)| *cost += from_all + losses[channel.index()]);
     }
 
     fn charge_slots(&self, index: usize, weight: f32, width: Width, costs: &mut [(Channel, f32)]) {

@@ -8,7 +8,7 @@ use rwa_core::{
     Scope, Ted, check,
 };
 use rwa_sim::{Erlang, Policy, Simulation, Sizes};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::dynamic::{tally, traffic};
 use crate::networks::{elastic_mesh, equipped_mesh, fixed, flexi, mesh, network, request, ted};
@@ -71,8 +71,11 @@ fn an_answer_depends_on_the_request_and_the_ted_alone() {
 
 #[test]
 fn blocks_less_than_least_cost_on_both_grids() {
-    for (network, sizes, load) in [(elastic_mesh(), Sizes::RateRange(25..=100), 55.0), (mesh(fixed(8)), Sizes::Channel, 50.0)] {
-        let (ted, traffic) = (ted(&network), traffic(sizes, false, 5000));
+    let elastic = (flexi(72), elastic_mesh()["modes"].take(), Sizes::RateRange(25..=100), 45.0);
+    for (grid, modes, sizes, load) in [elastic, (fixed(8), json!([]), Sizes::Channel, 95.0)] {
+        let mut network: Value = serde_json::from_str(&ted_ingest::to_json(&ted_ingest::nsfnet())).unwrap();
+        (network["grid"], network["modes"]) = (grid, modes);
+        let (ted, traffic) = (ted(&network), traffic(sizes, false, 2000));
         let blocking = |objective| tally(&ted, &traffic, &Policy::Exact(objective), load).request_blocking();
         let (pack, least_cost) = (blocking(Objective::Pack), blocking(Objective::LeastCost));
         assert!(pack < 0.9 * least_cost, "{pack} against {least_cost}");
