@@ -42,7 +42,11 @@ fn csv_json_and_sndlib_give_the_same_plan() {
 
 #[test]
 fn a_large_demand_takes_several_paths() {
-    let report = report(&plan(Some(line_ted()), "name,from,to,gbps,count\nbig,A,B,250,2\nidle,A,B,0,\n", "--max-gbps 100 --json"));
+    let report = report(&plan(
+        Some(line_ted()),
+        "name,from,to,gbps,count\nbig,A,B,250,2\nidle,A,B,0,\n",
+        "--max-gbps 100 --json",
+    ));
     assert_eq!(each_placed(&report, "/working/gbps"), json!([100.0, 100.0, 50.0, 100.0, 100.0, 50.0]));
     assert_eq!(report["placed"][5]["name"], "big/6");
 }
@@ -59,7 +63,8 @@ fn a_demand_overrides_the_flags() {
 fn blocked_demands_are_listed_with_their_causes() {
     let demands = "from,to,count,backup\nA,B,9,\nA,D,,\nB,C,,link\n";
     let run = plan(Some(line_ted()), demands, "--json");
-    let causes: Value = report(&run)["blocked"].as_array().unwrap().iter().map(|blocked| blocked["cause"].clone()).collect();
+    let causes: Value =
+        report(&run)["blocked"].as_array().unwrap().iter().map(|blocked| blocked["cause"].clone()).collect();
     assert_eq!((run.code, causes), (Some(1), json!(["spectrum", "disconnected", "diversity"])));
     let text = plan(Some(line_ted()), demands, "").stdout;
     assert!(text.contains("no diverse pair") && text.ends_with("Placed 8 of 11.\n"), "{text}");
@@ -77,7 +82,7 @@ fn the_ted_afterwards_is_the_start_of_the_next_plan() {
 #[test]
 fn bad_demands_are_refused_with_their_place() {
     for (demands, message) in [
-        ("", "no header row"),
+        ("Seattle,Ithaca\n", "no header row"),
         ("from,to\n", "no demands"),
         ("from,to\nSeatle,Ithaca\n", r#"line 2: the TED has no node "Seatle"; did you mean "Seattle"?"#),
         ("from,to\nIthaca,Ithaca\n", "line 2: it starts where it ends"),
@@ -86,7 +91,10 @@ fn bad_demands_are_refused_with_their_place() {
         ("from,to,count\nSeattle,Ithaca,1.5\n", "whole number"),
         ("from,to,count\nSeattle,Ithaca,1e30\n", "at most 100,000"),
         ("from,to,backup\nSeattle,Ithaca,duct\n", r#"line 2, column "backup""#),
-        (r#"{"version": 1, "demands": [{"from": "Seattle", "to": "Ithaca", "rate": 1}]}"#, "demands[0].rate: unknown field"),
+        (
+            r#"{"version": 1, "demands": [{"from": "Seattle", "to": "Ithaca", "rate": 1}]}"#,
+            "demands[0].rate: unknown field",
+        ),
         (r#"{"version": 2, "demands": []}"#, "version 1, not 2"),
     ] {
         let run = plan(None, demands, "");

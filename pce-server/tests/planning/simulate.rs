@@ -23,8 +23,12 @@ pub fn results(run: &Run) -> Vec<Value> {
 #[test]
 fn a_sweep_gives_a_row_for_each_policy_and_load() {
     let rows = results(&simulate("--load 40..80:40,60 --policy least-cost,ksp:1 --json"));
-    let names: Vec<_> = rows.iter().map(|row| format!("{} {}", row["policy"].as_str().unwrap(), row["load_erlang"])).collect();
-    assert_eq!(names, ["least-cost 40.0", "least-cost 60.0", "least-cost 80.0", "ksp:1 40.0", "ksp:1 60.0", "ksp:1 80.0"]);
+    let names: Vec<_> =
+        rows.iter().map(|row| format!("{} {}", row["policy"].as_str().unwrap(), row["load_erlang"])).collect();
+    assert_eq!(
+        names,
+        ["least-cost 40.0", "least-cost 60.0", "least-cost 80.0", "ksp:1 40.0", "ksp:1 60.0", "ksp:1 80.0"]
+    );
     assert!(rows[0]["blocked"].as_u64() < rows[2]["blocked"].as_u64());
     for row in rows {
         let blocked: u64 = row["causes"].as_object().unwrap().values().filter_map(Value::as_u64).sum();
@@ -35,7 +39,8 @@ fn a_sweep_gives_a_row_for_each_policy_and_load() {
 
 #[test]
 fn the_seed_alone_decides_the_result() {
-    let run = |seed| simulate(&format!("--load 60 --policy pack,summary,no-wavelengths,ksp-hops:3 --seed {seed}")).stdout;
+    let run =
+        |seed| simulate(&format!("--load 60 --policy pack,summary,no-wavelengths,ksp-hops:3 --seed {seed}")).stdout;
     assert_eq!(run(5), run(5));
     assert_ne!(run(5), run(6));
 }
@@ -56,7 +61,10 @@ fn the_table_and_csv_agree_with_json() {
 fn the_plot_has_a_dot_for_each_load_that_blocks() {
     let file = tempfile::NamedTempFile::new().unwrap();
     for (loads, dots) in [("0.1", 0), ("60", 1), ("0.1,60,80", 2)] {
-        assert_eq!(simulate(&format!("--load {loads} --policy least-cost --plot {}", file.path().display())).code, Some(0));
+        assert_eq!(
+            simulate(&format!("--load {loads} --policy least-cost --plot {}", file.path().display())).code,
+            Some(0)
+        );
         let svg = std::fs::read_to_string(file.path()).unwrap();
         assert_eq!(svg.matches("<circle").count(), dots + 1, "one is in the legend");
         assert!(svg.contains(">least-cost</text>") && !svg.contains("NaN") && !svg.contains("inf"), "{svg}");

@@ -36,7 +36,8 @@ fn erlang_b(channels: u16, load: f64) -> f64 {
 /// `carried` is the load that one fibre should see. A twentieth more or less would move the blocking by over 0.015.
 fn assert_erlang_b(traffic: &Traffic, load: f64, carried: f64) {
     let ted = ted(&network(fixed(6), &["AB"]));
-    let summary = Simulation::new(&ted, traffic, &LEAST_COST).unwrap().measure(Erlang(load), &[1, 2, 3, 4], || {}).unwrap();
+    let summary =
+        Simulation::new(&ted, traffic, &LEAST_COST).unwrap().measure(Erlang(load), &[1, 2, 3, 4], || {}).unwrap();
     let (measured, expected) = (summary.request_blocking.mean, erlang_b(6, carried));
     assert!((measured - expected).abs() < 0.01, "{measured} is not {expected}");
     assert_eq!(summary.blocked.keys().collect::<Vec<_>>(), [&"spectrum"]);
@@ -62,15 +63,18 @@ fn truncated_holding_times_lower_the_load_by_their_mean() {
 #[test]
 fn every_placement_passes_the_checker_and_all_is_given_back() {
     let widths = Sizes::Widths([3, 4, 6].into_iter().filter_map(Width::new).collect());
-    let cases = [(elastic_mesh(), Sizes::RateRange(25..=100)), (mesh(flexi(64)), widths), (equipped_mesh(), Sizes::Channel)];
+    let cases =
+        [(elastic_mesh(), Sizes::RateRange(25..=100)), (mesh(flexi(64)), widths), (equipped_mesh(), Sizes::Channel)];
     for (network, sizes) in cases {
         let ted = ted(&network);
-        let policies = [Policy::Exact(Objective::Pack), LEAST_COST, shortest_paths(3), summary(&ted), Policy::NoWavelengths];
+        let policies =
+            [Policy::Exact(Objective::Pack), LEAST_COST, shortest_paths(3), summary(&ted), Policy::NoWavelengths];
         for (policy, bidirectional) in policies.iter().flat_map(|policy| [(policy, false), (policy, true)]) {
             let (traffic, mut placed) = (traffic(sizes.clone(), bidirectional, 300), 0);
-            let outcome = Simulation::new(&ted, &traffic, policy).unwrap().run(Erlang(70.0), 1, |ted, request, route| {
-                placed += route.inspect(|route| check(ted, request, route).unwrap()).iter().count();
-            });
+            let outcome =
+                Simulation::new(&ted, &traffic, policy).unwrap().run(Erlang(70.0), 1, |ted, request, route| {
+                    placed += route.inspect(|route| check(ted, request, route).unwrap()).iter().count();
+                });
             assert!((100..400).contains(&placed), "{placed} placed: the network must be neither full nor idle");
             assert_eq!(outcome.unwrap().drained.to_network(), ted.to_network());
         }
@@ -107,7 +111,8 @@ fn too_few_paths_and_no_wavelengths_block_requests_that_have_a_path() {
 #[test]
 fn a_summary_promises_paths_that_no_fibre_offers() {
     let mut network = network(fixed(4), &["AB", "BC"]);
-    let components = |first: u32| json!([{"from_port": first, "to_port": first}, {"from_port": first + 1, "to_port": first + 1}]);
+    let components =
+        |first: u32| json!([{"from_port": first, "to_port": first}, {"from_port": first + 1, "to_port": first + 1}]);
     (network["links"][0]["components"], network["links"][1]["components"]) = (components(11), components(21));
     let straight = [(11, 21), (12, 22)].map(|(one, other)| json!({"in": one, "out": other, "both_ways": true}));
     network["nodes"][1]["matrices"] = json!([{"id": 1, "pairs": straight}]);

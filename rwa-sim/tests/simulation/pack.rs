@@ -4,8 +4,8 @@ use gmpls::{Grid, Label, LabelSet, Spacing, Width};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rwa_core::{
-    Assignment, Bound, Cost, Engine, Gbps, LabelLimit, LinkId, Method, Metric, NodeId, Objective, Request, Resource, Route,
-    Scope, Ted, check,
+    Assignment, Bound, Cost, Engine, Gbps, LabelLimit, LinkId, Method, Metric, NodeId, Objective, Request, Resource,
+    Route, Scope, Ted, check,
 };
 use rwa_sim::{Erlang, Policy, Simulation, Sizes};
 use serde_json::{Value, json};
@@ -86,11 +86,15 @@ fn blocks_less_than_least_cost_on_both_grids() {
 fn fills_the_gap_that_fits_and_spares_the_wide_one() {
     let mut network = network(flexi(48), &["AB"]);
     network["links"][0]["available"] = json!("0..17,30..37");
-    network["modes"] = json!([{"name": "narrow", "gbps": 100, "width_ghz": 50}, {"name": "wide", "gbps": 400, "width_ghz": 100}]);
+    network["modes"] =
+        json!([{"name": "narrow", "gbps": 100, "width_ghz": 50}, {"name": "wide", "gbps": 400, "width_ghz": 100}]);
     let ted = ted(&network);
     let mut request = request(&ted, "AB");
     request.rate = Some(Gbps(100.0));
-    assert_eq!(packed(&ted, &request).unwrap().hops[0].label, Some(Label::Flexi { n: 34, width: Width::new(4).unwrap() }));
+    assert_eq!(
+        packed(&ted, &request).unwrap().hops[0].label,
+        Some(Label::Flexi { n: 34, width: Width::new(4).unwrap() })
+    );
 }
 
 #[test]

@@ -51,7 +51,10 @@ fn packing_spreads_demands_down_to_the_cut_bound() {
     let ted = ted(&network(fixed(16), &["AB", "BC", "CD", "DA"]));
     let demands = demands(&ted, &["AB"; 6], None);
     let (packed, cheapest) = (plan(&ted, &demands, Objective::Pack), plan(&ted, &demands, Objective::LeastCost));
-    assert_eq!([packed.lower_bound.span, packed.spectrum.span, cheapest.spectrum.span], [150.0, 150.0, 300.0].map(Gigahertz));
+    assert_eq!(
+        [packed.lower_bound.span, packed.spectrum.span, cheapest.spectrum.span],
+        [150.0, 150.0, 300.0].map(Gigahertz)
+    );
     assert_eq!([cheapest.lower_bound.total, cheapest.spectrum.total], [Gigahertz(300.0); 2]);
 }
 

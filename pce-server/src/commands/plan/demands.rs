@@ -184,12 +184,21 @@ fn cell<T>(row: Row<'_>, column: usize, parse: impl Fn(&str) -> Result<T, String
 
 impl Entry {
     /// Adds one demand for each path of this entry, which is the file's `number`th.
-    fn expand(&self, number: usize, ted: &Ted, defaults: &Defaults, demands: &mut Vec<(String, Demand)>) -> Result<(), Fault> {
+    fn expand(
+        &self,
+        number: usize,
+        ted: &Ted,
+        defaults: &Defaults,
+        demands: &mut Vec<(String, Demand)>,
+    ) -> Result<(), Fault> {
         let mut request = Request::new(self.node(ted, &self.from)?, self.node(ted, &self.to)?);
         self.require(request.source.node != request.destination.node, "it starts where it ends")?;
         request.bidirectional = self.bidirectional.unwrap_or(defaults.bidirectional);
         request.width = self.width_ghz.and_then(Width::from_ghz);
-        self.require(request.width.is_some() == self.width_ghz.is_some(), "width_ghz must be a positive multiple of 12.5")?;
+        self.require(
+            request.width.is_some() == self.width_ghz.is_some(),
+            "width_ghz must be a positive multiple of 12.5",
+        )?;
         self.require(self.gbps.is_none_or(|gbps| gbps >= 0.0), "gbps must not be negative")?;
         let count = self.count.unwrap_or(1.0);
         self.require(count >= 0.0 && count.fract() == 0.0, "count must be a whole number, zero or more")?;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use gmpls::Label;
 use rwa_core::{Endpoint, Route, Ted};
-use rwa_sim::{Demand, Plan, Placement, Refusal, SpectrumUse};
+use rwa_sim::{Demand, Placement, Plan, Refusal, SpectrumUse};
 use serde_json::{Value, json};
 
 use crate::query::PathReport;
@@ -44,7 +44,9 @@ impl Report<'_> {
             placement.routes().zip(names).map(|(route, name)| [name, self.signal(route), self.path(demand, route)])
         });
         write_section(out, ["DEMAND", "SIGNAL", "PATH"], paths.collect())?;
-        let blocked = self.blocked().map(|(name, demand, refusal)| [name.into(), self.ends(demand).join(" to "), refusal.to_string()]);
+        let blocked = self
+            .blocked()
+            .map(|(name, demand, refusal)| [name.into(), self.ends(demand).join(" to "), refusal.to_string()]);
         write_section(out, ["BLOCKED", "ENDS", "WHY"], blocked.collect())?;
         let (used, bound) = (self.plan.spectrum, self.plan.lower_bound);
         let measures = [("Span of the band", used.span, bound.span), ("Sum over links", used.total, bound.total)];
@@ -67,7 +69,8 @@ impl Report<'_> {
     }
 
     fn ends(&self, demand: &Demand) -> [&str; 2] {
-        [&demand.request.source, &demand.request.destination].map(|end: &Endpoint| self.ted.node(end.node).name.as_str())
+        [&demand.request.source, &demand.request.destination]
+            .map(|end: &Endpoint| self.ted.node(end.node).name.as_str())
     }
 
     fn path(&self, demand: &Demand, route: &Route) -> String {
@@ -97,9 +100,14 @@ fn write_section<const N: usize>(out: &mut impl Write, header: [&str; N], rows: 
 }
 
 /// Left-aligned columns, each as wide as its widest cell.
-pub fn write_columns<const N: usize>(out: &mut impl Write, header: [&str; N], mut rows: Vec<[String; N]>) -> io::Result<()> {
+pub fn write_columns<const N: usize>(
+    out: &mut impl Write,
+    header: [&str; N],
+    mut rows: Vec<[String; N]>,
+) -> io::Result<()> {
     rows.insert(0, header.map(String::from));
-    let widths: [usize; N] = std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     rows.iter().try_for_each(|row| {
         let pad = |(cell, width): (&String, usize)| format!("{cell}{}", " ".repeat(width - cell.chars().count()));
         let cells: Vec<_> = row.iter().zip(widths).map(pad).collect();

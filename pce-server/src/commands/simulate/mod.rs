@@ -89,7 +89,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let rows = args.measure(&ted)?;
     // A long run is not lost to a closed pipe, nor to a plot that cannot be written.
     let plotted = args.plot.as_ref().map(|path| {
-        std::fs::write(path, plot::Plot::new(&rows).to_string()).with_context(|| format!("cannot write {}", path.display()))
+        std::fs::write(path, plot::Plot::new(&rows).to_string())
+            .with_context(|| format!("cannot write {}", path.display()))
     });
     let mut out = std::io::stdout().lock();
     if args.json {

@@ -72,7 +72,9 @@ impl<'a> Plot<'a> {
 
     fn draw_policy(&self, f: &mut Formatter<'_>, index: usize, rows: &[Row]) -> fmt::Result {
         let colour = COLOURS[index % COLOURS.len()];
-        let dot = |f: &mut Formatter<'_>, x: f64, y: f64| writeln!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#);
+        let dot = |f: &mut Formatter<'_>, x: f64, y: f64| {
+            writeln!(f, r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#)
+        };
         let mut previous = None;
         writeln!(f, r#"<g stroke-width="1.8">"#)?;
         for row in visible(rows) {

@@ -78,7 +78,12 @@ pub fn write_table(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
     write_columns(out, header, cells.collect())?;
     match rows.first() {
         Some(row) if row.runs > 1 => {
-            writeln!(out, "\nMeans of {} runs of {} requests, with 95% confidence intervals.", row.runs, row.offered / row.runs)
+            writeln!(
+                out,
+                "\nMeans of {} runs of {} requests, with 95% confidence intervals.",
+                row.runs,
+                row.offered / row.runs
+            )
         }
         _ => Ok(()),
     }
@@ -87,7 +92,10 @@ pub fn write_table(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
 /// No cell holds a comma or a quote.
 pub fn write_csv(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
     let causes: BTreeSet<_> = rows.iter().flat_map(|row| row.causes.keys()).collect();
-    write!(out, "policy,load_erlang,runs,offered,blocked,request_percent,request_margin,bandwidth_percent,bandwidth_margin")?;
+    write!(
+        out,
+        "policy,load_erlang,runs,offered,blocked,request_percent,request_margin,bandwidth_percent,bandwidth_margin"
+    )?;
     causes.iter().try_for_each(|cause| write!(out, ",blocked_{cause}"))?;
     for row in rows {
         write!(out, "\n{},{},{},{},{}", row.policy, row.load_erlang, row.runs, row.offered, row.blocked)?;

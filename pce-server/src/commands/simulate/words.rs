@@ -19,7 +19,8 @@ impl FromStr for Loads {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let load = |text| positive(text).and_then(|load| require(load <= MAX_LOAD, load, "a load is at most 10 million"));
+        let load =
+            |text| positive(text).and_then(|load| require(load <= MAX_LOAD, load, "a load is at most 10 million"));
         let Some((first, rest)) = text.split_once("..") else { return Ok(Self(vec![Erlang(load(text)?)])) };
         let (last, step) = rest.split_once(':').ok_or("a sweep needs a step, as in 200..300:25")?;
         let (first, last, step) = (load(first)?, load(last)?, positive(step)?);
