@@ -80,6 +80,12 @@ fn the_ted_afterwards_is_the_start_of_the_next_plan() {
 }
 
 #[test]
+fn a_guessed_encoding_is_noted_and_a_name_stays_on_its_line() {
+    let run = plan(Some(line_ted()), b"name,from,to\n\"K\xf6ln\nS\xfcd\",A,B\n", "");
+    assert!(run.stdout.contains("Köln Süd") && run.stderr.contains("Latin-1"), "{run:?}");
+}
+
+#[test]
 fn bad_demands_are_refused_with_their_place() {
     for (demands, message) in [
         ("Seattle,Ithaca\n", "no header row"),

@@ -188,7 +188,10 @@ impl Planner {
     /// Bisects on the highest frequency, for the lowest at which all that `best` places still fits.
     fn narrowed(&self, ted: &Ted, demands: &[Demand], mut order: Vec<usize>, mut best: Attempt) -> Attempt {
         order.retain(|&index| best[index].is_some());
-        let span = |attempt: &Attempt| SpectrumUse::of(attempt.iter().flatten()).span;
+        let size = |attempt: &Attempt| {
+            let spectrum = SpectrumUse::of(attempt.iter().flatten());
+            (spectrum.span, spectrum.total)
+        };
         let Some(mut ceilings) = spectrum::slices_of_bands(ted) else { return best };
         while !ceilings.is_empty() {
             let ceiling = ceilings.start.midpoint(ceilings.end - 1);
@@ -198,7 +201,7 @@ impl Planner {
                 continue;
             }
             ceilings.end = ceiling;
-            if span(&attempt) < span(&best) {
+            if size(&attempt) < size(&best) {
                 best = attempt;
             }
         }

@@ -94,7 +94,12 @@ pub fn load(path: &Path, ted: &Ted, defaults: &Defaults) -> anyhow::Result<Vec<(
 
 fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<(String, Demand)>, Faults> {
     let text = ted_ingest::decode(bytes)?;
-    let entries = match text.trim_start().chars().next() {
+    let first = text.trim_start().chars().next();
+    // UTF-16 has zero bytes, and XML declares its encoding.
+    if std::str::from_utf8(bytes).is_err() && !bytes.contains(&0) && first != Some('<') {
+        eprintln!("note: the demands are not in UTF-8, and were read as Latin-1; if names look wrong, save as UTF-8");
+    }
+    let entries = match first {
         Some('{' | '[') => from_json(&text)?,
         Some('<') => from_sndlib(&text)?,
         _ => from_csv(&text)?,
@@ -213,7 +218,8 @@ impl Entry {
         if paths == 0 {
             eprintln!("note: {}: a demand for nothing is left out", self.place);
         }
-        let name = self.name.clone().unwrap_or_else(|| number.to_string());
+        let name = self.name.as_ref().map(|name| name.replace(char::is_control, " ").trim().to_owned());
+        let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| number.to_string());
         for path in 0..paths {
             let rest = |gbps: f64, most: f64| (gbps - most * (path as f64 % parts)).min(most);
             request.rate = self.gbps.map(|gbps| Gbps(defaults.max_gbps.map_or(gbps, |most| rest(gbps, most))));
