@@ -171,7 +171,7 @@ impl Job {
                         }
                         (Ok(rp), probe) => {
                             let probe = probe.map(|probe| (probe, Duration::ZERO));
-                            reply::no_path(&self.peer, rp, Miss::unavailable(), probe, out, tally);
+                            reply::no_path(&self.peer, rp, *Miss::unavailable(), probe, out, tally);
                         }
                     }
                 }

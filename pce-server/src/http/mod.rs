@@ -160,7 +160,8 @@ fn router(api: Arc<Api>) -> Router {
     }
     router
         .with_state(api)
-        // The console's router is merged here, outside the guard: its page is what asks for the token.
+        // Outside the guard: the console's page is what asks for the token.
+        .merge(crate::console::router())
         .method_not_allowed_fallback(async || {
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take this method")
         })

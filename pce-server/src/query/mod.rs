@@ -13,10 +13,10 @@ mod spelled;
 mod text;
 mod words;
 
-pub use computed::{Computed, compute};
+pub use computed::compute;
 pub use names::Names;
 pub use received::{Misfit, describe_responses};
-pub use report::{PathReport, Place, Report};
+pub use report::{PathReport, Report};
 pub use spelled::PathKey;
 pub use words::Query;
 

@@ -22,10 +22,14 @@ pub struct Browser {
 
 impl Browser {
     pub fn open(server: SocketAddr) -> Self {
-        let mut driver =
-            Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn().expect("chromedriver is on PATH");
+        let mut driver = Command::new("chromedriver")
+            .arg("--port=0")
+            .stdout(Stdio::piped())
+            .spawn()
+            .expect("chromedriver is on PATH");
         let mut lines = BufReader::new(driver.stdout.take().unwrap()).lines().map_while(Result::ok);
-        let port = lines.find_map(|line| line.split_once("successfully on port ")?.1.trim_end_matches('.').parse().ok());
+        let port =
+            lines.find_map(|line| line.split_once("successfully on port ")?.1.trim_end_matches('.').parse().ok());
         std::thread::spawn(move || lines.count());
         let mut browser = Self { driver, address: (Ipv4Addr::LOCALHOST, port.unwrap()).into(), session: String::new() };
 
@@ -70,14 +74,16 @@ impl Browser {
 
     /// A digest of the map's pixels, once it has been drawn.
     pub fn map_picture(&self) -> Value {
-        let digest = "[...document.querySelector('#map').toDataURL()].reduce((sum, c) => (sum * 31 + c.charCodeAt()) | 0, 0)";
+        let digest =
+            "[...document.querySelector('#map').toDataURL()].reduce((sum, c) => (sum * 31 + c.charCodeAt()) | 0, 0)";
         self.evaluate(&format!("new Promise(done => requestAnimationFrame(() => setTimeout(() => done({digest}))))"))
     }
 
     /// The errors and warnings in the browser's console since the last call.
     pub fn complaints(&self) -> Vec<String> {
         let log = self.call("POST", "/se/log", &json!({"type": "browser"}));
-        let serious = log.as_array().unwrap().iter().filter(|entry| entry["level"] == "SEVERE" || entry["level"] == "WARNING");
+        let serious =
+            log.as_array().unwrap().iter().filter(|entry| entry["level"] == "SEVERE" || entry["level"] == "WARNING");
         serious.map(|entry| entry["message"].to_string()).collect()
     }
 
@@ -98,14 +104,16 @@ impl Browser {
 
     /// The driver keeps a connection open whatever it is asked, so the answer is read by its length.
     fn exchange(&self, method: &str, path: &str, body: &Value) -> std::io::Result<Value> {
-        let (mut stream, body) = (TcpStream::connect(self.address)?, if body.is_null() { String::new() } else { body.to_string() });
+        let (mut stream, body) =
+            (TcpStream::connect(self.address)?, if body.is_null() { String::new() } else { body.to_string() });
         stream.set_read_timeout(Some(2 * PATIENCE))?;
         let (host, session, length) = (self.address, &self.session, body.len());
         let head = format!("{method} /session{session}{path} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n");
         stream.write_all(format!("{head}\r\n{body}").as_bytes())?;
         let mut reader = BufReader::new(stream);
         let head = reader.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-        let length = head.filter_map(|line| line.to_lowercase().strip_prefix("content-length:")?.trim().parse().ok()).last();
+        let length =
+            head.filter_map(|line| line.to_lowercase().strip_prefix("content-length:")?.trim().parse().ok()).last();
         Ok(serde_json::from_reader(reader.take(length.unwrap_or(0)))?)
     }
 }

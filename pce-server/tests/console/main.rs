@@ -16,7 +16,8 @@ const HOSTILE: &str = "<script>document.title='run'</script><img src=x>";
 
 /// A square A-B-C-D with one channel free on each side. Only B converts, and B-C is a bundle.
 fn square() -> Value {
-    let fibres = json!([{"from_port": 3, "to_port": 3, "available": []}, {"from_port": 4, "to_port": 4, "available": 5}]);
+    let fibres =
+        json!([{"from_port": 3, "to_port": 3, "available": []}, {"from_port": 4, "to_port": 4, "available": 5}]);
     json!({
         "version": 1,
         "grid": {"type": "dwdm", "spacing_ghz": 50, "labels": "0..7"},
@@ -71,7 +72,10 @@ fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
     for shown in ["A → B", "ch 2 · 193.20 THz", "ch 5 · 193.35 THz", "converter at B", "fibre 4"] {
         assert!(path.contains(shown), "{shown} is not in {path}");
     }
-    assert_eq!(browser.evaluate("[...document.querySelectorAll('#answer .chosen')].map(slot => slot.getBBox().x)"), json!([2, 5]));
+    assert_eq!(
+        browser.evaluate("[...document.querySelectorAll('#answer .chosen')].map(slot => slot.getBBox().x)"),
+        json!([2, 5])
+    );
     assert_ne!(browser.map_picture(), bare_map);
 
     browser.focus("#query [name=diverse]");
@@ -104,7 +108,10 @@ fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
     browser.wait_for_text("#rate", "1 in all");
     browser.screenshot("no-path");
 
-    assert_eq!((browser.count("body script, img[src=x]"), browser.evaluate("document.title")), (0, json!("pce console")));
+    assert_eq!(
+        (browser.count("body script, img[src=x]"), browser.evaluate("document.title")),
+        (0, json!("pce console"))
+    );
     assert_eq!(browser.complaints(), [""; 0]);
 }
 
@@ -125,11 +132,16 @@ fn asks_for_the_token_until_it_is_right() {
 #[ignore = "needs chromium, chromedriver and PCE_TEST_DATA"]
 fn shows_real_networks_under_load() {
     let data = PathBuf::from(std::env::var_os("PCE_TEST_DATA").expect("PCE_TEST_DATA names the data folder"));
-    for (name, file) in [("nsfnet", None), ("conus", Some("gnpy/CORONET_CONUS_Topology.json")), ("world", Some("topohub/world.json"))] {
-        let server = Server::builder().args(file.into_iter().flat_map(|file| ["--ted".into(), data.join(file)])).start();
+    for (name, file) in
+        [("nsfnet", None), ("conus", Some("gnpy/CORONET_CONUS_Topology.json")), ("world", Some("topohub/world.json"))]
+    {
+        let server =
+            Server::builder().args(file.into_iter().flat_map(|file| ["--ted".into(), data.join(file)])).start();
         let ted = server.get("/v1/ted").json();
         let occupy = |(index, link): (usize, &Value)| {
-            let labels: Vec<_> = (-35..=50).filter(|n| (n * n + 7 * index as i32 * n).rem_euclid(97) < (index * 37 % 90) as i32).collect();
+            let labels: Vec<_> = (-35..=50)
+                .filter(|n| (n * n + 7 * index as i32 * n).rem_euclid(97) < (index * 37 % 90) as i32)
+                .collect();
             json!({"op": "occupy", "node": link["from"], "port": link["from_port"], "labels": labels, "both_ways": true})
         };
         let changes: Vec<_> = ted["links"].as_array().unwrap().iter().enumerate().map(occupy).collect();

@@ -32,9 +32,13 @@ impl Graph {
     pub fn components(&self, cut: &[u32]) -> Vec<Vec<u32>> {
         let mut hops = vec![NONE; self.len()];
         cut.iter().for_each(|&vertex| hops[vertex as usize] = 0);
-        (0..self.len() as u32)
-            .filter_map(|start| (hops[start as usize] == NONE).then(|| self.flood(start, &mut hops)))
-            .collect()
+        let mut parts = Vec::new();
+        for start in 0..self.len() as u32 {
+            if hops[start as usize] == NONE {
+                parts.push(self.flood(start, &mut hops));
+            }
+        }
+        parts
     }
 
     fn len(&self) -> usize {

@@ -51,9 +51,10 @@ impl Bounds {
         for landmark in 0..LANDMARKS {
             let reachable = (0..nodes as u32).map(NodeId).filter(|&node| topology.on_one_island(hub, node));
             let farthest = reachable.max_by_key(|node| nearest[node.index()]).unwrap_or(hub);
-            for (node, branch) in tree(topology, weights, farthest, true).iter().enumerate() {
-                table[node][landmark] = branch.distance as i32;
-                nearest[node] = nearest[node].min(branch.distance);
+            let branches = tree(topology, weights, farthest, true);
+            for ((row, nearest), branch) in table.iter_mut().zip(&mut nearest).zip(&branches) {
+                row[landmark] = branch.distance as i32;
+                *nearest = branch.distance.min(*nearest);
             }
         }
         Self::Landmarks(table)

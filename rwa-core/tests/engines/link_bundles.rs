@@ -45,8 +45,11 @@ fn converting(from: u32, input: i16, to: u32, output: i16) -> Request {
     request
 }
 
+/// A neighbour and the channel from it, then another and the channel to it.
+type Conversion = (u32, i16, u32, i16);
+
 /// The pairs of neighbours that the node connects, and every change of label that it makes between them.
-fn survey(network: &Network) -> (Vec<(u32, u32)>, BTreeSet<(u32, i16, u32, i16)>) {
+fn survey(network: &Network) -> (Vec<(u32, u32)>, BTreeSet<Conversion>) {
     let pairs = (1..=6).flat_map(|from| (1..=6).filter(move |&to| to != from).map(move |to| (from, to)));
     let connected: Vec<_> = pairs.filter(|&(from, to)| solve(network, &request(from, to)).is_some()).collect();
     let mut conversions = BTreeSet::new();

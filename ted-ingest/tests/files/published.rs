@@ -8,7 +8,9 @@ use ted_ingest::{decode, from_json, sndlib_demands, to_json};
 use crate::{free, link_at, node, request, route};
 
 /// A file, its nodes, its links (less self-loops, with opposite directions paired), and one link with its length.
-const TOPOLOGIES: [(&str, usize, usize, &str, &str, Option<f64>); 20] = [
+type Facts = (&'static str, usize, usize, &'static str, &'static str, Option<f64>);
+
+const TOPOLOGIES: [Facts; 20] = [
     ("blocking/cost239_deeprmsa_directed.json", 11, 26, "1", "2", Some(900.0)),
     ("blocking/nsfnet_deeprmsa_directed.json", 14, 22, "WA", "CA1", Some(1050.0)),
     ("frr/ospf-te-native.pcap", 3, 3, "192.0.2.1", "192.0.2.2", None),

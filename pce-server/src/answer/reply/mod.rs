@@ -54,7 +54,7 @@ impl Replies<'_> {
             Verdict::Refused(_) => Ok(()),
         };
         if let Err(miss) = written {
-            no_path(peer, rp, miss, probe, self.out, self.tally);
+            no_path(peer, rp, *miss, probe, self.out, self.tally);
         }
     }
 
@@ -159,15 +159,8 @@ fn send(
     Message::encode_objects(MessageType::REPLY, essentials, out).map_err(too_long)
 }
 
-pub(super) fn no_path(
-    peer: &Peer,
-    asked: &Rp,
-    miss: Box<Miss>,
-    probe: Measured,
-    out: &mut BytesMut,
-    tally: &mut Tally,
-) {
-    let Miss { why, flags, objects, request } = *miss;
+pub(super) fn no_path(peer: &Peer, asked: &Rp, miss: Miss, probe: Measured, out: &mut BytesMut, tally: &mut Tally) {
+    let Miss { why, flags, objects, request } = miss;
     let no_path = NoPath { constraints_follow: objects.iter().any(|object| !object.ignored), ..NoPath::new(flags) };
     let body = [Object::optional(no_path)].into_iter().chain(objects).collect();
     if send(peer, &[], reply_rp(asked), body, probe, out).is_err() {

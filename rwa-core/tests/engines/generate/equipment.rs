@@ -24,6 +24,8 @@ pub(super) fn ports(network: &Network, node: NodeId) -> Vec<(Port, Option<&Band>
     ports
 }
 
+type BandedPort<'a> = (Port, Option<&'a Band>);
+
 impl Generator {
     /// The node with new equipment.
     pub fn equipped_node(&mut self, network: &Network, id: NodeId) -> Node {
@@ -50,7 +52,7 @@ impl Generator {
     }
 
     /// A port's band, with the ports that have the same: a label set means something in one grid only.
-    fn alike<'a>(&mut self, ports: &[(Port, Option<&'a Band>)]) -> Option<(&'a Band, Vec<(Port, Option<&'a Band>)>)> {
+    fn alike<'a>(&mut self, ports: &[BandedPort<'a>]) -> Option<(&'a Band, Vec<BandedPort<'a>>)> {
         let band = self.pick(ports).1?;
         Some((band, ports.iter().copied().filter(|&(_, other)| other == Some(band)).collect()))
     }
