@@ -55,16 +55,24 @@ fn summed(link: &Link, direction: Direction) -> Spectrum {
     };
     let union =
         |set_of: &dyn Fn(&Spectrum) -> LabelSet| working().fold(LabelSet::new(), |all, each| all.union(&set_of(each)));
+    // A label shared at any priority is closed to all but backups. So it stays shared only if no component offers it to
+    // another path, and otherwise it is open at the priorities that shared it.
+    let reserved = |each: &Spectrum| at_any_priority(|priority| shared(each, priority));
+    let unreserved = union(&|each| at_any_priority(|priority| open(each, priority)).difference(&reserved(each)));
     if working().any(|spectrum| spectrum.by_priority.is_some()) {
-        sum.by_priority = Some(Box::new(std::array::from_fn(|priority| union(&|each| open(each, priority)))));
+        let freed = |each: &Spectrum, priority| shared(each, priority).intersection(&unreserved);
+        let for_all = |priority| union(&|each| open(each, priority).union(&freed(each, priority)));
+        sum.by_priority = Some(Box::new(std::array::from_fn(for_all)));
     }
     if working().any(|spectrum| spectrum.shared_backup.is_some()) {
-        // A label is kept for backups only if no component offers it to every path.
-        let for_all = |priority| union(&|each| open(each, priority).difference(&shared(each, priority)));
-        let for_backups = |priority| union(&|each| shared(each, priority)).difference(&for_all(priority));
+        let for_backups = |priority| union(&|each| shared(each, priority)).difference(&unreserved);
         sum.shared_backup = Some(Box::new(std::array::from_fn(for_backups)));
     }
     sum
+}
+
+fn at_any_priority(set_at: impl Fn(usize) -> LabelSet) -> LabelSet {
+    (0..8).fold(LabelSet::new(), |all, priority| all.union(&set_at(priority)))
 }
 
 /// One end of a bundle.

@@ -37,7 +37,10 @@ pub(crate) fn syntax_fault(error: &serde_json::Error) -> Fault {
 
 /// Joins faults of reading with the faults of meaning that do not merely follow from them, in the file's order.
 pub(crate) fn merge(mut first: Vec<Fault>, later: Vec<Fault>) -> Faults {
-    let places: HashSet<String> = first.iter().map(|fault| fault.place.clone()).collect();
+    // What a grid's other keys mean depends on its type.
+    let spoilt =
+        |place: &str| place.strip_suffix(".type").filter(|grid| grid.ends_with("grid")).unwrap_or(place).into();
+    let places: HashSet<String> = first.iter().map(|fault| spoilt(&fault.place)).collect();
     let lists = places.iter().filter_map(|place| Some(place.strip_suffix(']')?.rsplit_once('[')?.0));
     let lists_with_blanks: HashSet<&str> = lists.collect();
     let follows = |place: &str| {
