@@ -1,4 +1,4 @@
-//! The cost from one source to every node on every channel: exact bounds for many searches that start alike.
+//! The cost between one end of a request and every node on every channel: exact bounds for many searches that start alike.
 
 use std::cell::OnceCell;
 
@@ -15,8 +15,16 @@ use crate::{Metric, NodeId};
 /// The channels that have each cost at one node, cheapest first.
 type Levels = Vec<(u32, Channels)>;
 
+/// The end of a request that a guide measures from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum End {
+    Source,
+    Destination,
+}
+
 #[derive(Debug)]
 pub(crate) struct Guide {
+    end: End,
     course: (Signal, [NodeId; 2], Metric),
     /// The channels on which the source reaches the destination. No other is ever on offer.
     connected: Channels,
@@ -33,17 +41,23 @@ impl Guide {
         problem: &Problem,
         table: &Table<Costs<W, LANES>>,
         connected: Channels,
+        end: End,
     ) -> Self {
+        let (origin, slopes) = match end {
+            End::Source => (problem.source, [Slope::Up, Slope::Down]),
+            End::Destination => (problem.destination, [Slope::Down, Slope::Up]),
+        };
         let (skeleton, nodes) = (problem.topology.skeleton(), problem.topology.node_count());
         let mut costs = Vec::with_capacity(table.layers.len() * nodes * LANES);
         let mut distances = vec![Costs::BLOCKED; nodes];
         for (block, layer) in table.layers.iter().enumerate() {
             if Costs::<W, LANES>::select(&connected, block) != 0 {
-                to_all(skeleton, layer, skeleton.vertex(problem.source), &mut distances);
+                to_all(skeleton, layer, skeleton.vertex(origin), slopes, &mut distances);
             }
             distances.iter().for_each(|lanes| costs.extend(lanes.0.map(Into::<u32>::into)));
         }
         Self {
+            end,
             course: course(problem),
             connected,
             vertices: (0..nodes as u32).map(|node| skeleton.vertex(NodeId(node))).collect(),
@@ -53,12 +67,16 @@ impl Guide {
         }
     }
 
-    /// Whether its bounds hold for a problem.
-    pub fn serves(&self, problem: &Problem) -> bool {
-        self.course == course(problem)
+    pub fn end(&self) -> End {
+        self.end
     }
 
-    /// The least cost from the source to a node on any of `channels`; `None` if none of them is of use.
+    /// Whether its bounds hold for a search of a problem, which heads for the source.
+    pub fn serves(&self, problem: &Problem) -> bool {
+        self.end == End::Source && self.course == course(problem)
+    }
+
+    /// The least cost between its end and a node on any of `channels`; `None` if none of them is of use.
     #[inline]
     pub fn least(&self, node: NodeId, channels: &[u64]) -> Option<u64> {
         self.cheapest(node, channels).map(|(cost, _)| cost)
@@ -93,20 +111,20 @@ fn course(problem: &Problem) -> (Signal, [NodeId; 2], Metric) {
     (problem.view.signal, [problem.source, problem.destination], problem.request.metric)
 }
 
-/// Up from the source, and then down over every vertex (PHAST: Delling, Goldberg, Nowatzyk and Werneck, 2011).
+/// Up from the origin, and then down over every vertex (PHAST: Delling, Goldberg, Nowatzyk and Werneck, 2011).
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn to_all<B: Block>(skeleton: &Skeleton, layer: &Layer<B>, source: Vertex, distances: &mut [B]) {
+fn to_all<B: Block>(skeleton: &Skeleton, layer: &Layer<B>, origin: Vertex, [out, on]: [Slope; 2], distances: &mut [B]) {
     distances.fill(B::BLOCKED);
-    distances[source as usize] = B::FREE;
-    for vertex in std::iter::successors(Some(source), |&vertex| skeleton.heads(vertex).first().copied()) {
+    distances[origin as usize] = B::FREE;
+    for vertex in std::iter::successors(Some(origin), |&vertex| skeleton.heads(vertex).first().copied()) {
         let here = distances[vertex as usize];
-        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), Slope::Up)) {
+        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), out)) {
             distances[head as usize] = distances[head as usize].or(&here.then(weight));
         }
     }
     for vertex in (0..skeleton.vertex_count()).rev() {
         let mut here = distances[vertex as usize];
-        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), Slope::Down)) {
+        for (&head, weight) in skeleton.heads(vertex).iter().zip(layer.weights(skeleton.place(vertex), on)) {
             here = here.or(&distances[head as usize].then(weight));
         }
         distances[vertex as usize] = here;

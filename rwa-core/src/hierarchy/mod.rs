@@ -16,7 +16,7 @@ use std::ops::RangeToInclusive;
 use std::sync::{Arc, OnceLock};
 
 use block::{Costs, Reach};
-pub(crate) use guide::Guide;
+pub(crate) use guide::{End, Guide};
 pub(crate) use skeleton::Skeleton;
 use smallvec::SmallVec;
 use table::{Inputs, Table};
@@ -101,12 +101,12 @@ pub(crate) fn solve(problem: &Problem, work: &mut Work) -> Option<Relaxed> {
 }
 
 /// Bounds for a problem, and for any that only adds constraints to it, unless the hierarchy is of no use for it.
-pub(crate) fn guide(problem: &Problem, work: &mut Work) -> Option<Guide> {
+pub(crate) fn guide(problem: &Problem, end: End, work: &mut Work) -> Option<Guide> {
     let connected = solve(problem, work)?.connected;
     work.spend(problem.topology.node_count() * problem.view.lanes.div_ceil(32)).then_some(())?;
     Some(match problem.view.hierarchy.tables(problem).1 {
-        CostTable::Narrow(costs) => Guide::new(problem, costs, connected),
-        CostTable::Wide(costs) => Guide::new(problem, costs, connected),
+        CostTable::Narrow(costs) => Guide::new(problem, costs, connected, end),
+        CostTable::Wide(costs) => Guide::new(problem, costs, connected, end),
     })
 }
 

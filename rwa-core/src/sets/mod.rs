@@ -1,13 +1,15 @@
 //! Requests that are computed together.
 //!
 //! With wavelength continuity even two diverse paths are NP-hard, so the search goes from cheap proofs to dear ones:
-//! the members' own best paths, a minimum-cost flow, and then branch and bound within the work budget.
+//! the members' own best paths, a short search for a pair, a minimum-cost flow, and then branch and bound within the
+//! work budget.
 
 mod balance;
 mod branching;
 mod conflict;
 mod flow;
 mod joint;
+mod lockstep;
 mod pair;
 
 pub use balance::SetMember;
@@ -15,6 +17,9 @@ use joint::Joint;
 
 use crate::solver::{Solver, validate};
 use crate::{Bound, Engine, NoPath, Objective, Request, Route, Ted};
+
+/// After so many partial pairs, it pays to have a placement to beat and to fall back on.
+const FIRST_TRY: usize = 4096;
 
 /// What the paths of a group must not share. Node and SRLG diversity include link diversity.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -76,7 +81,10 @@ fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
         return Some(alone);
     }
     let mut best = joint::Best::above(joint::total_cost(&alone));
-    if let Some(relaxed) = flow::relax(solver, joint) {
+    let is_undecided = lockstep::search(solver, joint, FIRST_TRY, &mut best);
+    if !best.is_proven()
+        && let Some(relaxed) = flow::relax(solver, joint)
+    {
         let (floor, paths) = relaxed?;
         best.raise_floor(floor);
         best.offer(joint.in_turn(solver, 0, Some(&paths)));
@@ -85,6 +93,9 @@ fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
         if !best.is_proven() && (first == 0 || !joint.is_symmetric()) {
             best.offer(joint.in_turn(solver, first, None));
         }
+    }
+    if is_undecided && !best.is_proven() {
+        lockstep::search(solver, joint, usize::MAX, &mut best);
     }
     if !best.is_proven() {
         match joint.separation(0, 1).filter(|_| joint.requests.len() == 2) {

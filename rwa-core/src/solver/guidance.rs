@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Solver;
 use crate::channels::Channels;
-use crate::hierarchy::{self, Guide};
+use crate::hierarchy::{self, End, Guide};
 use crate::problem::{Bans, Problem};
 use crate::{Method, Request};
 
@@ -17,7 +17,11 @@ impl Solver<'_> {
     }
 
     pub fn guide_for(&mut self, problem: &Problem) -> Option<Rc<Guide>> {
-        (self.method == Method::Fast).then(|| hierarchy::guide(problem, &mut self.work))?.map(Rc::new)
+        self.guide_to(problem, End::Source).map(Rc::new)
+    }
+
+    pub fn guide_to(&mut self, problem: &Problem, end: End) -> Option<Guide> {
+        (self.method == Method::Fast).then(|| hierarchy::guide(problem, end, &mut self.work))?
     }
 
     /// A set of channels outside which no path of a problem lies.

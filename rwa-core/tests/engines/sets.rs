@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use rwa_core::{Cost, Diversity, Engine, Gbps, Method, NoPath, Request, Route, Srlg, Synchronised, Ted, check};
+use rwa_core::{
+    Cost, Diversity, Engine, Gbps, Method, NoPath, NodeId, Request, Resource, Route, Srlg, Synchronised, Ted, check,
+};
 
 use crate::build::{GHZ_50, join, network, request, ted};
 use crate::exhaustive;
@@ -154,6 +156,37 @@ fn sets_keep_every_other_rule() {
         &[],
         &[Asymmetry, WideBand, Matrices, Restrictions, Pools, Bundles, EndPorts, Constraints, Waypoints, LabelLimits],
     );
+}
+
+/// The engines search for pairs in different ways, and paths on a mesh have room to double back.
+#[test]
+fn engines_agree_on_pairs_between_two_nodes_of_a_mesh() {
+    let (mut cases, mut contended) = (0, 0);
+    for seed in seeds(60) {
+        let mut generator = Generator::new(seed, &[], &[Asymmetry, Bundles, ExtremeCosts, Matrices, LabelLimits]);
+        let network = generator.mesh(6, 6);
+        let ted = ted(&network);
+        for round in 0..6 {
+            let (mut set, mut diversity) = (Synchronised::default(), Diversity::default());
+            (diversity.members, diversity.nodes) = (vec![0, 1], round % 2 == 0);
+            (set.requests, set.diversity) = (vec![generator.request(&network); 2], vec![diversity]);
+            if round >= 4 {
+                set.requests[1].exclude.push(Resource::Node(NodeId(14)));
+            }
+            let [fast, layered] = [Method::Fast, Method::Layered].map(|way| Engine::new(way).compute_set(&ted, &set));
+            cases += 1;
+            if layered.as_ref().map_or_else(|why| *why == NoPath::BudgetExhausted, |pair| pair[0].budget_exhausted) {
+                continue;
+            }
+            assert_eq!(fast.as_ref().map(total), layered.as_ref().map(total), "seed {seed}: {set:?}");
+            if let Ok(pair) = &fast {
+                let members = [0, 1].map(|member| (&set.requests[member], &pair[member]));
+                assert!(are_diverse(&ted, &set.diversity[0], members[0], members[1]), "seed {seed}: {set:?}");
+                contended += usize::from(pair[0].cost != pair[1].cost);
+            }
+        }
+    }
+    assert!(contended * 5 > cases, "{contended} of {cases}");
 }
 
 #[test]
