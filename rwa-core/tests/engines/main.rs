@@ -5,6 +5,7 @@
 
 #![allow(clippy::unwrap_used, reason = "the helpers of tests fail by panicking too")]
 
+mod balancing;
 mod budget;
 mod build;
 mod changes;

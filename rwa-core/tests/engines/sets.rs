@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use rwa_core::{Cost, Diversity, Engine, Gbps, Method, NoPath, Request, Route, Srlg, Synchronised, Ted, check};
+use rwa_core::{Cost, Diversity, Engine, Method, NoPath, Request, Route, Srlg, Synchronised, Ted, check};
 
 use crate::build::{GHZ_50, join, network, request, ted};
 use crate::exhaustive;
@@ -168,22 +168,5 @@ fn a_diverse_pair_is_found_where_the_shortest_path_blocks_every_partner() {
     for method in [Method::Fast, Method::Layered] {
         let routes = Engine::new(method).compute_set(&ted(&network), &set).unwrap();
         assert_eq!(routes.iter().map(|route| route.cost).collect::<HashSet<_>>(), [Cost(6), Cost(7)].into());
-    }
-}
-
-#[test]
-fn a_rate_that_no_one_path_carries_is_spread_over_several() {
-    let mut network = crate::build::nodes(2);
-    for port in 1..=3 {
-        join(&mut network, (0, port), (1, port)).forward.unreserved = Some(Box::new([Gbps(10.0); 8]));
-    }
-    let (mut ted, mut request) = (ted(&network), request(0, 1));
-    request.rate = Some(Gbps(27.0));
-    assert_eq!(Engine::default().split_rate(&ted, &request, 2, Gbps(1.0)), Err(NoPath::Infeasible));
-    let members = Engine::default().split_rate(&ted, &request, 3, Gbps(1.0)).unwrap();
-    assert!((members.iter().map(|member| member.request.rate.unwrap().0).sum::<f64>() - 27.0).abs() < 1e-6);
-    for member in members {
-        assert_eq!(check(&ted, &member.request, &member.route), Ok(()));
-        ted.light(&member.request, &member.route);
     }
 }
