@@ -130,11 +130,13 @@ fn write_nodes(out: &mut impl Write, path: &PathReport) -> io::Result<()> {
             words.extend(hop.fibre.as_ref().map(|fibre| format!(", on fibre {fibre} of the bundle")));
             let labels =
                 before.and_then(|before| before.label).zip(hop.label).map(|(from, to)| (number(from), number(to)));
-            words.extend(
-                hop.converter
-                    .zip(labels)
-                    .map(|(pool, (from, to))| format!(", and converts {from} to {to} in pool {pool}")),
-            );
+            words.extend(hop.converter.zip(labels).map(|(pool, (from, to))| {
+                if from == to {
+                    format!(", through pool {pool} on the same label")
+                } else {
+                    format!(", and converts {from} to {to} in pool {pool}")
+                }
+            }));
             words.extend(hop.upstream_converter.map(|pool| format!("; the way back is converted in pool {pool}")));
         }
         writeln!(out, "  {:<width$}  {words}", here.node)?;

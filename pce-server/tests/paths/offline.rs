@@ -41,6 +41,22 @@ A -> D: 2 hops, TE metric 20, IGP metric 100, cost 21 with converters, 0.9 ms
 }
 
 #[test]
+fn a_regenerator_that_keeps_the_label_is_not_said_to_convert_it() {
+    let network = Network::new(&serde_json::from_str(include_str!("../../../examples/modes.json")).unwrap());
+    let text = network.run("path A D --bandwidth 400G --explain").stdout;
+    assert!(text.contains("C  switches port 1 to port 2, through pool 0 on the same label\n"), "{text}");
+}
+
+#[test]
+fn a_waypoint_and_a_bound_that_collide_are_both_named() {
+    assert_eq!(
+        run("path Seattle Princeton --via Houston --max-hops 3", &[]).stdout,
+        "No path from Seattle to Princeton: with the waypoints asked for, no path keeps the hop count within 3; \
+         the best has 4.\n"
+    );
+}
+
+#[test]
 fn no_path_has_its_cause_and_place() {
     let network = Network::new(&mixed_network());
     let blocked = network.run("path A:13 D --json");

@@ -1,6 +1,6 @@
 //! Finds where a route that was found without some rule breaks it.
 
-use super::Cause;
+use super::{Cause, modes};
 use crate::channels::{Channels, bits};
 use crate::problem::{Bans, Problem, Variant};
 use crate::solver::Solver;
@@ -19,20 +19,25 @@ pub(super) enum Failure {
     End(usize, NodeId),
 }
 
+/// The LSP that would have to take the route. A route that was found without labels has no mode yet.
+pub(super) fn variant(solver: &Solver, request: &Request, route: &Route) -> Variant {
+    let has_mode = solver.takes_a_mode(request, route.layer) && !solver.lifts.labels;
+    let mode = has_mode.then(|| route.mode.or_else(|| modes::needed(solver.ted, request, route))).flatten();
+    solver.variant_of(request, &Route { mode, ..route.clone() })
+}
+
 /// `None` if the rule is one on the whole path.
 pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, cause: Cause) -> Option<Failure> {
-    let ted = solver.ted;
-    let strands: Vec<_> = route.strands(ted).collect();
-    let variants = solver.variants(request);
-    let variant = variants.iter().find(|variant| route.mode.is_none() || variant.mode == route.mode).copied();
-    let variant = variant.unwrap_or_else(|| solver.plain_variant(request, route.layer));
-    let view = ted.view(variant.signal);
-    if cause == Cause::Layer {
-        return unfit_end(&Problem::new(ted, request, variant, &view, Bans::NONE), &strands);
+    if cause == Cause::Reach {
+        return None;
     }
-    // The ends' layers are not at fault, whichever they agreed on.
-    let variant = Variant { end_switching: None, ..variant };
+    let (ted, variant) = (solver.ted, variant(solver, request, route));
+    let strands: Vec<_> = route.strands(ted).collect();
+    let view = ted.view(variant.signal);
     let problem = Problem::new(ted, request, variant, &view, Bans::NONE);
+    if cause == Cause::Layer {
+        return unfit_end(&problem, &strands);
+    }
     let without_ports = Request {
         source: Endpoint { port: None, ..request.source.clone() },
         destination: Endpoint { port: None, ..request.destination.clone() },

@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
-use gmpls::{Grid, Switching};
+use gmpls::{Grid, Switching, Width};
 
-use super::locate::Failure;
+use super::locate::{self, Failure};
 use super::{Cause, Explanation};
-use crate::rules::descriptors;
+use crate::rules::{Misfit, RateRule, Role, descriptors, misfit};
 use crate::solver::Solver;
-use crate::{Descriptor, Hop, Metric, NodeId, Port, Request, Route, Ted};
+use crate::{Descriptor, Gbps, Hop, Metric, NodeId, Port, Request, Route, Ted};
 
 pub(super) fn disconnected(ted: &Ted, request: &Request) -> String {
     let (source, destination) = (&ted.node(request.source.node).name, &ted.node(request.destination.node).name);
@@ -21,15 +21,24 @@ pub(super) fn disconnected(ted: &Ted, request: &Request) -> String {
     }
 }
 
-/// `route` is the best one without the rule, and `failure` is where it breaks the rule.
-pub(super) fn describe(
-    solver: &Solver,
-    request: &Request,
-    route: &Route,
-    cause: Cause,
-    failure: Option<Failure>,
-) -> Explanation {
+/// A constraint that a route could keep, and what rules out every such route.
+pub(super) fn conflict(constraint: Explanation, obstacle: Explanation) -> Explanation {
+    let condition = match constraint.cause {
+        Cause::Bound(_) => format!("{}; within that bound", constraint.message),
+        Cause::Affinities => "with the administrative groups asked for".to_owned(),
+        Cause::Protection => "with the link protection asked for".to_owned(),
+        Cause::Exclusions => "with the exclusions asked for".to_owned(),
+        Cause::Waypoints => "with the waypoints asked for".to_owned(),
+        Cause::Labels(_) => "with the labels asked for".to_owned(),
+        _ => return constraint,
+    };
+    Explanation { cause: constraint.cause, message: format!("{condition}, {}", obstacle.message), ..obstacle }
+}
+
+/// `route` is the best one without the rule.
+pub(super) fn describe(solver: &Solver, request: &Request, route: &Route, cause: Cause) -> Explanation {
     let scene = Scene { ted: solver.ted, request, route };
+    let failure = locate::first_failure(solver, request, route, cause);
     let (hop, node) = match failure {
         Some(Failure::Hop(index) | Failure::Continuity(index)) => (route.hops.get(index), None),
         Some(Failure::Node(index)) => (None, route.nodes(solver.ted).nth(index)),
@@ -47,8 +56,16 @@ pub(super) fn describe(
         (Cause::Layer, Some(Failure::End(_, node)), Some(hop)) => scene.unfit(hop, node),
         (Cause::Down, _, Some(hop)) => scene.down(hop),
         (Cause::Spectrum, Some(Failure::Hop(_)), Some(hop)) => {
-            format!("{}{place}{}", scene.no_spectrum(), scene.why_full(hop))
+            let width = locate::variant(solver, request, route).signal.width();
+            format!("{}{place}{}", scene.no_spectrum(), scene.why_full(hop, width))
         }
+        (Cause::Restriction, Some(failure), _) => match scene.restricted_port(failure) {
+            Some((node, port)) => {
+                explanation.node = Some(node);
+                format!("the restrictions on port {port} of {} rule out every label that is free", scene.name(node))
+            }
+            None => scene.headline(cause) + &place,
+        },
         (Cause::Converters, ..) => {
             explanation.node = scene.exhausted_pool().or(node);
             let at = explanation.node.map_or_else(String::new, |node| format!(" at {}", scene.name(node)));
@@ -68,11 +85,15 @@ struct Scene<'a> {
 impl Scene<'_> {
     fn headline(&self, cause: Cause) -> String {
         let (ted, request) = (self.ted, self.request);
-        let rate = request.rate.or(request.reverse_rate).unwrap_or_default();
+        let rate = Gbps(request.rates().into_iter().flatten().fold(0.0, |most, rate| rate.0.max(most)));
         match cause {
             Cause::Spectrum => self.no_spectrum(),
             Cause::Bandwidth => {
-                format!("no route has {rate} unreserved at priority {}", request.setup_priority.index())
+                let rates = match request.rates() {
+                    [Some(down), Some(up)] if down != up => format!("{down}, and {up} on the way back,"),
+                    _ => rate.to_string(),
+                };
+                format!("no route has {rates} unreserved at priority {}", request.setup_priority)
             }
             Cause::Reach if ted.modes().iter().all(|mode| !rate.fits(mode.rate)) => {
                 format!("no transceiver mode carries {rate}")
@@ -82,7 +103,10 @@ impl Scene<'_> {
                     .route
                     .length(ted)
                     .map_or_else(String::new, |length| format!("; the best route is {length} long"));
-                format!("no transceiver mode carries {rate} that far in the spectrum that is free{length}")
+                let taken = self.exhausted_regenerators().map_or_else(String::new, |node| {
+                    format!(", and too few regenerators are free at {}", self.name(node))
+                });
+                format!("no transceiver mode carries {rate} that far in the spectrum that is free{length}{taken}")
             }
             Cause::Bound(metric) => {
                 let bounds = request.bounds.iter().filter(|bound| bound.metric == metric);
@@ -102,6 +126,9 @@ impl Scene<'_> {
             Cause::Affinities => "no path keeps to the administrative groups asked for".to_owned(),
             Cause::Protection => "no path has the link protection asked for".to_owned(),
             Cause::Exclusions => "no path avoids all that is excluded".to_owned(),
+            Cause::Waypoints if request.waypoints.iter().any(|waypoint| waypoint.strict) => {
+                "no path passes the waypoints in order, with each strict one as the very next hop".to_owned()
+            }
             Cause::Waypoints => "no path passes the waypoints in order without visiting a node twice".to_owned(),
             Cause::Labels(_) => "none of the labels asked for is free from end to end".to_owned(),
             Cause::Converters | Cause::Invalid | Cause::Budget | Cause::Disconnected => "no path exists".to_owned(),
@@ -121,8 +148,8 @@ impl Scene<'_> {
         }
     }
 
-    fn why_full(&self, hop: &Hop) -> String {
-        match (self.ted.link(hop.link).band.as_ref().map(|band| band.grid), self.request.width) {
+    fn why_full(&self, hop: &Hop, width: Option<Width>) -> String {
+        match (self.ted.link(hop.link).band.as_ref().map(|band| band.grid), width) {
             (Some(Grid::Dwdm(spacing)), Some(width)) if width > spacing.width() => {
                 format!(", where the fixed grid's channels are {} GHz wide", spacing.width().ghz())
             }
@@ -153,30 +180,69 @@ impl Scene<'_> {
     fn unfit(&self, hop: &Hop, node: NodeId) -> String {
         let (link, request, layer) = (self.ted.link(hop.link), self.request, self.route.layer);
         let end = if link.from.node == node { &link.from } else { &link.to };
-        let role = match node {
-            _ if node == request.source.node => "the ingress".to_owned(),
-            _ if node == request.destination.node => "the egress, with the ingress's switching type,".to_owned(),
-            _ => "a transit end".to_owned(),
+        let (role, part) = match node {
+            _ if node == request.source.node => (Role::Endpoint, "the ingress"),
+            _ if node == request.destination.node => (Role::Endpoint, "the egress"),
+            _ => (Role::Transit, "a transit end"),
         };
         let rate = request.rate.map_or_else(String::new, |rate| format!(" at {rate}"));
-        let offers: Vec<_> = descriptors(link, end).iter().map(|descriptor| self.offer(descriptor)).collect();
+        let offers: Vec<_> = descriptors(link, end).iter().map(|descriptor| self.offer(descriptor, role)).collect();
         format!(
-            "port {} of {} cannot be {role} of this {}/{} LSP{rate}: it offers {}",
+            "port {} of {} cannot be {part} of this {}/{} LSP{rate}: it offers {}",
             end.interface.port,
             self.name(node),
             layer.switching,
             layer.encoding,
-            offers.join(" or ")
+            offers.join("; or ")
         )
     }
 
-    fn offer(&self, descriptor: &Descriptor) -> String {
+    /// A descriptor, and the rule that it breaks.
+    fn offer(&self, descriptor: &Descriptor, role: Role) -> String {
         let mut text = format!("{}/{}", descriptor.layer.switching, descriptor.layer.encoding);
         let max = descriptor.max_lsp.map(|by_priority| by_priority[self.request.setup_priority.index()]);
         for (word, rate) in [("min", descriptor.min_lsp), ("max", max)] {
             let _ = rate.map(|rate| write!(text, " {word} {rate}"));
         }
-        text
+        let (request, layer) = (self.request, self.route.layer);
+        let rule = match misfit(descriptor, layer, request.rates(), request.setup_priority, role) {
+            Some(Misfit::Switching) if role == Role::Transit => format!("must switch {}", layer.switching),
+            Some(Misfit::Switching) => format!("must not switch a layer above {}", layer.switching),
+            Some(Misfit::Encoding) => format!("that encoding does not carry {}", layer.encoding),
+            Some(Misfit::Rate(RateRule::Exactly)) => "carries exactly that rate".to_owned(),
+            Some(Misfit::Rate(RateRule::Between | RateRule::AtMost)) => "the rate must be within that".to_owned(),
+            None => "must have the switching type of the ingress".to_owned(),
+        };
+        format!("{text}, and {rule}")
+    }
+
+    /// The port whose restrictions cause a failure on a hop, if only one can.
+    fn restricted_port(&self, failure: Failure) -> Option<(NodeId, Port)> {
+        let source = &self.request.source;
+        let (add_port, hops) = match failure {
+            Failure::Hop(index) => (None, index..=index),
+            Failure::Continuity(index) => (source.port, 0..=index),
+            Failure::Node(_) | Failure::End(..) => return None,
+        };
+        let add_port = add_port.filter(|&port| self.ted.attachment(source.node, port).is_none());
+        let ends = self.route.hops.get(hops)?.iter().flat_map(|hop| {
+            let (link, (leaving, arriving)) = (self.ted.link(hop.link), self.ports(hop));
+            let ends = [(link.tail(hop.direction), leaving), (link.head(hop.direction), arriving)];
+            ends.map(|(end, own)| (end.node, [own, end.interface.port]))
+        });
+        let mut restricted = ends.chain(add_port.map(|port| (source.node, [port; 2]))).filter(|&(node, names)| {
+            self.ted.node(node).restrictions.iter().any(|rule| names.iter().any(|&port| rule.ports.contains(port)))
+        });
+        restricted.next().filter(|_| restricted.next().is_none()).map(|(node, [own, _])| (node, own))
+    }
+
+    /// The first node on the way that has regenerators, but too few that are free.
+    fn exhausted_regenerators(&self) -> Option<NodeId> {
+        let wanted = 1 + u64::from(self.request.bidirectional);
+        self.route.nodes(self.ted).take(self.route.hops.len()).skip(1).find(|&node| {
+            let pools = self.ted.node(node).pools.iter().filter(|pool| pool.regenerator);
+            pools.map(|pool| u64::from(pool.free())).reduce(u64::saturating_add).is_some_and(|free| free < wanted)
+        })
     }
 
     /// The first node at which the route takes more converters than are left.

@@ -14,13 +14,22 @@ pub(crate) enum Role {
 }
 
 /// The "BW" rows.
-enum RateRule {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum RateRule {
     /// Sub-rate switching: min <= X <= max.
     Between,
     /// An interface for one rate and framing: X = max.
     Exactly,
     /// A transparent interface: X <= max.
     AtMost,
+}
+
+/// The rows that a descriptor can fail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Misfit {
+    Switching,
+    Encoding,
+    Rate(RateRule),
 }
 
 /// The "SC" rows, alike in all tables.
@@ -54,7 +63,7 @@ fn encoding_fits(lsp: Layer, end: Encoding, role: Role) -> Option<RateRule> {
     }
 }
 
-fn rate_fits(rule: &RateRule, descriptor: &Descriptor, rate: Gbps, priority: Priority) -> bool {
+fn rate_fits(rule: RateRule, descriptor: &Descriptor, rate: Gbps, priority: Priority) -> bool {
     let max = descriptor.max_lsp.map(|by_priority| by_priority[priority.index()]);
     let min = match rule {
         RateRule::Between => descriptor.min_lsp,
@@ -62,6 +71,23 @@ fn rate_fits(rule: &RateRule, descriptor: &Descriptor, rate: Gbps, priority: Pri
         RateRule::AtMost => None,
     };
     min.is_none_or(|min| min.fits(rate)) && max.is_none_or(|max| rate.fits(max))
+}
+
+/// Why a descriptor does not carry an LSP at all of `rates`; `None` if it does.
+#[inline]
+pub(crate) fn misfit(
+    descriptor: &Descriptor,
+    lsp: Layer,
+    rates: [Option<Gbps>; 2],
+    priority: Priority,
+    role: Role,
+) -> Option<Misfit> {
+    if !switching_fits(lsp.switching, descriptor.layer.switching, role) {
+        return Some(Misfit::Switching);
+    }
+    let Some(rule) = encoding_fits(lsp, descriptor.layer.encoding, role) else { return Some(Misfit::Encoding) };
+    let fits = rates.into_iter().flatten().all(|rate| rate_fits(rule, descriptor, rate, priority));
+    (!fits).then_some(Misfit::Rate(rule))
 }
 
 /// The switching type of each descriptor that carries an LSP at all of `rates`.
@@ -72,18 +98,8 @@ pub(crate) fn fitting_switching(
     priority: Priority,
     role: Role,
 ) -> impl Iterator<Item = Switching> {
-    let fits = move |descriptor: &&Descriptor| {
-        switching_fits(lsp.switching, descriptor.layer.switching, role)
-            && encoding_fits(lsp, descriptor.layer.encoding, role).is_some_and(|rule| {
-                rates.into_iter().flatten().all(|rate| rate_fits(&rule, descriptor, rate, priority))
-            })
-    };
+    let fits = move |descriptor: &&Descriptor| misfit(descriptor, lsp, rates, priority, role).is_none();
     descriptors.iter().filter(fits).map(|descriptor| descriptor.layer.switching)
-}
-
-/// The layer of a link end without descriptors.
-pub(crate) fn default_layer(link: &Link) -> Layer {
-    if link.band.is_some() { Layer::LAMBDA } else { Layer::PACKET }
 }
 
 /// The descriptors of one end of a link, with the default filled in.

@@ -6,7 +6,7 @@ mod ports;
 
 pub(crate) use crossing::{Passage, Turn, Turns};
 use gmpls::{Grid, Priority, Width};
-pub(crate) use layers::{Role, default_layer, descriptors, fitting_switching};
+pub(crate) use layers::{Misfit, RateRule, Role, descriptors, fitting_switching, misfit};
 pub(crate) use ports::PortUse;
 
 use crate::channels::{ChannelSpace, Channels, bits};

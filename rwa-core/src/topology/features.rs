@@ -2,7 +2,7 @@
 
 use gmpls::Layer;
 
-use crate::rules::default_layer;
+use crate::rules::descriptors;
 use crate::{Network, Node};
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ impl Features {
     pub fn of(network: &Network) -> Self {
         let mut layers = network.links.iter().map(|link| {
             let defaults = link.from.descriptors.is_empty() && link.to.descriptors.is_empty();
-            defaults.then(|| default_layer(link))
+            defaults.then(|| descriptors(link, &link.from)[0].layer)
         });
         let mut kinds = vec![[false; 2]; network.nodes.len()];
         for link in &network.links {

@@ -12,6 +12,7 @@ mod changes;
 mod checker;
 mod cspf_tables;
 mod exhaustive;
+mod explanations;
 mod generate;
 mod link_bundles;
 mod meshes;
