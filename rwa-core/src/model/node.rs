@@ -106,6 +106,9 @@ pub struct Restriction {
     /// Highest minus lowest lit label, plus one, is at most this.
     pub max_range: Option<u32>,
     /// A label is lit on at most one of the ports, on each side.
+    ///
+    /// Without `matrix`, the two directions of a signal also collide with each other, so a bidirectional one cannot
+    /// cross between two of the ports on one label. With `matrix`, only the labels that are already lit count.
     pub exclusive: bool,
     /// The slots that a flexi-grid port can make.
     pub slots: Option<SlotGranularity>,

@@ -100,6 +100,16 @@ fn an_exclusive_set_lights_a_label_on_one_port() {
 }
 
 #[test]
+fn an_exclusive_set_of_one_matrix_counts_only_what_is_already_lit() {
+    let mut network =
+        restricted(|rule| (rule.ports, rule.exclusive, rule.matrix) = (ports([1, 2]), true, Some(MatrixId(1))));
+    network.nodes[1].matrices.push(matrix([(ports([1]), ports([2]))], true));
+    let mut both_ways = request(0, 2);
+    both_ways.bidirectional = true;
+    assert!(solve(&network, &both_ways).is_some());
+}
+
+#[test]
 fn a_restriction_of_one_matrix_leaves_the_other_free() {
     let mut network = restricted(|rule| (rule.labels, rule.matrix) = (Some(labels([6])), Some(MatrixId(1))));
     let through = matrix([(ports([1]), ports([2]))], false);
