@@ -31,6 +31,7 @@ impl Demand {
 
 /// What a backup must not share with its working path, beside links.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Backup {
     /// Nodes other than the endpoints.
     pub nodes: bool,

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use gmpls::{Grid, Label, LabelSet};
-use rwa_core::{Band, Direction, Ted};
+use rwa_core::{Band, Direction, Occupancy, Ted};
 
 use super::Placement;
 
@@ -84,7 +84,14 @@ pub(super) fn lit_from(ted: &Ted, ceiling: i32) -> Ted {
         let is_above = |&n: &i16| slices_of_n(band.grid, n).is_some_and(|slices| slices.end > ceiling);
         let above: LabelSet = band.labels.iter().filter(is_above).collect();
         for fibre in &mut link.fibres {
-            Direction::BOTH.into_iter().for_each(|direction| fibre.spectrum_mut(direction).occupy(&above));
+            for direction in Direction::BOTH {
+                let spectrum = fibre.spectrum_mut(direction);
+                // Occupying takes only one fibre of a summary.
+                if let Occupancy::Counts(counts) = &mut spectrum.occupancy {
+                    counts.retain(|&n, _| !above.contains(n));
+                }
+                spectrum.occupy(&above);
+            }
         }
     }
     Ted::new(network).unwrap_or_else(|_| ted.clone())

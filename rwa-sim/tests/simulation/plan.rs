@@ -59,6 +59,15 @@ fn packing_spreads_demands_down_to_the_cut_bound() {
 }
 
 #[test]
+fn packing_narrows_the_band_of_bundles_that_are_known_by_their_counts() {
+    let mut ring = network(fixed(16), &["AB", "BC", "CD", "DA"]);
+    ring["links"].as_array_mut().unwrap().iter_mut().for_each(|link| link["available_counts"] = json!({"0..15": 3}));
+    let ted = ted(&ring);
+    let packed = plan(&ted, &demands(&ted, &["AB"; 12], None), Objective::Pack);
+    assert_eq!([packed.lower_bound.span, packed.spectrum.span], [Gigahertz(100.0); 2]);
+}
+
+#[test]
 fn a_demand_that_was_blocked_gets_to_go_first() {
     let mut network = network(fixed(2), &["AB", "BC", "BD"]);
     network["links"][2]["used"] = json!(1);
@@ -82,7 +91,9 @@ fn each_kind_of_diversity_is_kept() {
     (bow_tie["links"][0]["srlgs"], bow_tie["links"][1]["srlgs"]) = (json!([7]), json!([7]));
     let ted = ted(&bow_tie);
     let refusal = |nodes, srlgs| {
-        plan(&ted, &demands(&ted, &["AE"], Some(Backup { nodes, srlgs })), Objective::Pack).placements.remove(0).err()
+        let mut backup = Backup::default();
+        (backup.nodes, backup.srlgs) = (nodes, srlgs);
+        plan(&ted, &demands(&ted, &["AE"], Some(backup)), Objective::Pack).placements.remove(0).err()
     };
     assert_eq!(refusal(false, false), None);
     assert_eq!(refusal(true, false), Some(Refusal::NoBackup));
