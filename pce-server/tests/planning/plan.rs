@@ -60,6 +60,21 @@ fn a_demand_overrides_the_flags() {
 }
 
 #[test]
+fn a_layer_joins_routers_over_roadms() {
+    let ted = serde_json::from_str(include_str!("../../../examples/layers.json")).unwrap();
+    let demands = "from,to,gbps,layer\nRouter1,Router2,100,lsc/ethernet\nRouter1,Router2,100,\n";
+    let report = report(&plan(Some(ted), demands, "--json"));
+    assert_eq!(each_placed(&report, "/working/layer"), json!(["lsc/ethernet"]));
+    assert_eq!(report["blocked"][0]["cause"], "layer");
+}
+
+#[test]
+fn the_manual_shows_the_plan_of_the_example() {
+    let run = plan(None, include_str!("../../../examples/demands.csv"), "");
+    assert!(run.code == Some(0) && include_str!("../../../docs/planning.md").contains(&run.stdout), "{run:?}");
+}
+
+#[test]
 fn blocked_demands_are_listed_with_their_causes() {
     let demands = "from,to,count,backup\nA,B,9,\nA,D,,\nB,C,,link\n";
     let run = plan(Some(line_ted()), demands, "--json");
@@ -101,6 +116,8 @@ fn bad_demands_are_refused_with_their_place() {
             r#"{"version": 1, "demands": [{"from": "Seattle", "to": "Ithaca", "rate": 1}]}"#,
             "demands[0].rate: unknown field",
         ),
+        ("from,to,layer\nSeattle,Ithaca,optical\n", r#"line 2: "optical" is not a switching type"#),
+        (r#"[{"from": "Seattle", "to": "Ithaca"}]"#, "a bare list; wrap it as"),
         (r#"{"version": 2, "demands": []}"#, "version 1, not 2"),
     ] {
         let run = plan(None, demands, "");

@@ -79,6 +79,12 @@ fn the_results_survive_a_plot_that_cannot_be_written() {
 }
 
 #[test]
+fn rates_without_modes_are_noted() {
+    assert!(simulate("--load 1 --policy ksp:1 --rates 100,400").stderr.contains("no transceiver modes"));
+    assert_eq!(simulate("--load 1 --policy ksp:1").stderr, "");
+}
+
+#[test]
 fn bad_flags_are_explained() {
     for (flags, message) in [
         ("--load 0", "not a number above zero"),

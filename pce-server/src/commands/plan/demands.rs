@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::anyhow;
-use gmpls::Width;
+use gmpls::{Layer, Width};
 use rwa_core::{Fault, Faults, Gbps, NodeId, Request, Ted};
 use rwa_sim::{Backup, Demand};
 use serde::Deserialize;
@@ -81,6 +81,7 @@ struct Entry {
     name: Option<String>,
     gbps: Option<f64>,
     width_ghz: Option<f64>,
+    layer: Option<String>,
     count: Option<f64>,
     bidirectional: Option<bool>,
     backup: Option<Protection>,
@@ -100,7 +101,11 @@ fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<(String, Dem
         eprintln!("note: the demands are not in UTF-8, and were read as Latin-1; if names look wrong, save as UTF-8");
     }
     let entries = match first {
-        Some('{' | '[') => from_json(&text)?,
+        Some('{') => from_json(&text)?,
+        Some('[') => {
+            let fix = r#"wrap it as {"version": 1, "demands": [...]}"#;
+            return Err(Fault::new("", "the file is a bare list").with_fix(fix).into());
+        }
         Some('<') => from_sndlib(&text)?,
         _ => from_csv(&text)?,
     };
@@ -152,12 +157,13 @@ fn from_sndlib(text: &str) -> Result<Vec<Entry>, Faults> {
 }
 
 fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
-    const COLUMNS: [Column; 8] = [
+    const COLUMNS: [Column; 9] = [
         Column::required(&["from", "source", "src"]),
         Column::required(&["to", "target", "destination", "dst"]),
         Column::optional(&["name", "id"]),
         Column::optional(&["gbps", "rate_gbps", "bandwidth_gbps"]),
         Column::optional(&["width_ghz"]),
+        Column::optional(&["layer"]),
         Column::optional(&["count"]),
         Column::optional(&["bidirectional"]),
         Column::optional(&["backup"]),
@@ -167,7 +173,8 @@ fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
         eprintln!("note: the column {heading:?} is ignored; see `pce plan --help` for those that are read");
     }
     all(sheet.rows().map(|row| {
-        let [from, to, name, gbps, width_ghz, count, bidirectional, backup] = std::array::from_fn(|column| column);
+        let [from, to, name, gbps, width_ghz, layer, count, bidirectional, backup] =
+            std::array::from_fn(|column| column);
         let flag = |cell: &str| yes_or_no(cell).ok_or_else(|| format!("{cell:?} is not yes or no"));
         Ok(Entry {
             place: format!("line {}", row.line()),
@@ -176,6 +183,7 @@ fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
             name: row.text(name).map(String::from),
             gbps: row.number(gbps)?,
             width_ghz: row.number(width_ghz)?,
+            layer: row.text(layer).map(String::from),
             count: row.number(count)?,
             bidirectional: cell(row, bidirectional, flag)?,
             backup: cell(row, backup, str::parse)?,
@@ -199,6 +207,8 @@ impl Entry {
         let mut request = Request::new(self.node(ted, &self.from)?, self.node(ted, &self.to)?);
         self.require(request.source.node != request.destination.node, "it starts where it ends")?;
         request.bidirectional = self.bidirectional.unwrap_or(defaults.bidirectional);
+        let layer = self.layer.as_deref().map(str::parse::<Layer>).transpose();
+        request.layer = layer.map_err(|error| Fault::new(&self.place, error.to_string()))?;
         request.width = self.width_ghz.and_then(Width::from_ghz);
         self.require(
             request.width.is_some() == self.width_ghz.is_some(),

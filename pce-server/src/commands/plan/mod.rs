@@ -18,7 +18,7 @@ use super::NO_PATH;
 use super::ted::GridArgs;
 
 const EXAMPLES: &str = "\
-A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `count`, `bidirectional` and `backup`.
+A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `bidirectional` and `backup`.
 The exit code is 1 if any demand is blocked.
 
 Examples:

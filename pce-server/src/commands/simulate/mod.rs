@@ -86,6 +86,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let ted = args.grid.load(args.ted.as_deref())?;
+    if args.rates.is_some() && ted.modes().is_empty() && ted.links().any(|(_, link)| link.band.is_some()) {
+        eprintln!("note: the TED has no transceiver modes, so every rate takes one channel; use --modes or --widths");
+    }
     let rows = args.measure(&ted)?;
     // A long run is not lost to a closed pipe, nor to a plot that cannot be written.
     let plotted = args.plot.as_ref().map(|path| {
