@@ -44,7 +44,10 @@ pub use layer::{Encoding, Layer, Switching};
 pub use link_set::{LinkDirection, LinkSet, Links};
 pub use matrix::ConnectivityMatrix;
 pub use rate::Rate;
-pub use resource::*;
+pub use resource::{
+    BlockSet, BlockUsage, Blocks, ClientSignalList, InterfaceClassList, PoolState, Processing, ResourceAccessibility,
+    ResourceBlockInfo, ResourceWavelengths,
+};
 pub use restriction::{PortLabelRestriction, PortLimit};
 pub use signal::{ClientSignal, InterfaceClass, LinkProtection, Priority};
 pub use signalled_label_set::{SignalledLabelSet, Subchannels};

@@ -23,8 +23,14 @@ mod view;
 pub use checker::{Violation, check};
 pub use engine::{Budget, Engine, Method, NoPath};
 pub use explain::{Cause, Explanation};
-pub use model::*;
-pub use request::*;
+pub use model::{
+    Attributes, Band, Component, Cost, Descriptor, Direction, Fibre, FibreId, Gbps, Interface, Kilometres, Link,
+    LinkEnd, LinkId, Matrix, MatrixId, MatrixPair, Mode, ModeId, Network, Node, NodeId, Occupancy, Pool, PoolId, Port,
+    PortSet, Position, Restriction, Sid, Side, Signals, SlotGranularity, Spectrum, Srlg,
+};
+pub use request::{
+    Affinities, Assignment, Bound, Endpoint, LabelLimit, Metric, Objective, Request, Resource, Scope, Stream, Waypoint,
+};
 pub use route::{Hop, Route};
 pub use sets::{Diversity, SetMember, Synchronised};
 pub use ted::{Attachment, Fault, Faults, Ted};

@@ -8,7 +8,6 @@ mod graph;
 mod plan;
 
 pub use dynamic::{
-    Blocker, Erlang, Estimate, Holding, Outcome, PathOrder, Policy, Simulation, SimulationError, Sizes, Summary, Tally,
-    Traffic,
+    Erlang, Estimate, Holding, Outcome, PathOrder, Policy, Simulation, SimulationError, Sizes, Summary, Tally, Traffic,
 };
 pub use plan::{Backup, Demand, Gigahertz, Placement, Plan, Planner, Refusal, SpectrumUse};

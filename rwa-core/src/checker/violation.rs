@@ -24,7 +24,7 @@ pub enum Violation {
     #[error("link {0} is down, or does not run that way")]
     Down(LinkId),
     /// The route is another kind of LSP than this one, which the request asks for.
-    #[error("the request asks for an LSP of {0:?}")]
+    #[error("the request asks for an LSP of {0}")]
     Layer(Layer),
     /// No descriptor of a link end fits the LSP.
     #[error("no descriptor of link {1} at node {0} fits the LSP")]

@@ -8,7 +8,7 @@ mod traffic;
 use std::collections::BTreeMap;
 
 use policy::Controller;
-pub use policy::{Blocker, Policy};
+pub use policy::Policy;
 use rayon::prelude::*;
 use rwa_core::{NodeId, Request, Route, Ted};
 pub use shortest_paths::PathOrder;

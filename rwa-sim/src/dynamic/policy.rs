@@ -32,8 +32,7 @@ pub enum Policy {
 
 /// Why a request was blocked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Blocker {
+pub(super) enum Blocker {
     /// The network had no path for it.
     Network(Cause),
     /// It had one, which the policy did not try.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Blocker;
+use super::policy::Blocker;
 
 /// What one run offered and blocked.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -10,12 +10,12 @@ use super::Blocker;
 pub struct Tally {
     /// The number of requests.
     pub offered: u64,
-    /// The number that were blocked, by the [name](Blocker::name) of the cause.
+    /// The number that were blocked, by cause, as in [`Summary::blocked`].
     pub blocked: BTreeMap<&'static str, u64>,
-    /// The sum of their rates, or of their widths.
-    pub offered_bandwidth: f64,
+    /// The sum of the rates, or of the widths, of all requests.
+    offered_bandwidth: f64,
     /// The same for the blocked ones.
-    pub blocked_bandwidth: f64,
+    blocked_bandwidth: f64,
 }
 
 impl Tally {
@@ -49,7 +49,10 @@ fn share(part: f64, whole: f64) -> f64 {
 pub struct Summary {
     /// The number of requests in all runs.
     pub offered: u64,
-    /// The number that were blocked, by the [name](Blocker::name) of the cause.
+    /// The number that were blocked, by cause.
+    ///
+    /// A request without any path has the [name](rwa_core::Cause::name) of its cause. It is `untried` if the policy did
+    /// not try the path that it had, and `signalling` if the policy chose a route that could not be set up.
     pub blocked: BTreeMap<&'static str, u64>,
     /// The share of requests blocked.
     pub request_blocking: Estimate,
@@ -59,7 +62,7 @@ pub struct Summary {
 
 impl Summary {
     /// Takes each run as one sample.
-    pub fn of(runs: &[Tally]) -> Self {
+    pub(super) fn of(runs: &[Tally]) -> Self {
         let mut blocked = BTreeMap::new();
         for (&cause, count) in runs.iter().flat_map(|run| &run.blocked) {
             *blocked.entry(cause).or_default() += count;
