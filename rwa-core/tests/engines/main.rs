@@ -5,12 +5,14 @@
 
 #![allow(clippy::unwrap_used, reason = "the helpers of tests fail by panicking too")]
 
+mod balancing;
 mod budget;
 mod build;
 mod changes;
 mod checker;
 mod cspf_tables;
 mod exhaustive;
+mod explanations;
 mod generate;
 mod link_bundles;
 mod meshes;
