@@ -117,7 +117,7 @@ impl<S: AsyncRead + AsyncWrite> Driver<S> {
     fn obey(&mut self, command: Command) {
         match command {
             Command::Ask(message, waiters) => {
-                let in_use = waiters.iter().any(|(key, _)| self.pending.contains(*key));
+                let in_use = waiters.iter().any(|(key, _)| self.pending.is_awaited(*key));
                 let sent = if in_use { Err(ClientError::IdInUse) } else { self.send(&message) };
                 for (key, waiter) in waiters {
                     match &sent {

@@ -61,7 +61,8 @@ impl From<io::Error> for ClientError {
 /// A session with a PCE.
 ///
 /// A task keeps the session alive. Requests take `&self`, so any number can be in flight, and are answered in any
-/// order. None times out by itself: wrap it in [`tokio::time::timeout`]. Dropping the last clone closes the session.
+/// order. None times out by itself: wrap it in [`tokio::time::timeout`], after which it may be sent again with the same
+/// RP. Dropping the last clone closes the session.
 #[derive(Debug, Clone)]
 pub struct Client {
     commands: mpsc::Sender<Command>,

@@ -20,24 +20,31 @@ pub(super) type Answer = Result<Message, ClientError>;
 pub(super) type Waiter = oneshot::Sender<Answer>;
 
 #[derive(Default)]
-pub(super) struct Pending(HashMap<Key, Waiter>);
+pub(super) struct Pending {
+    waiters: HashMap<Key, Waiter>,
+    /// How often each request was sent again, and so how many more replies it may get.
+    resent: HashMap<Key, usize>,
+}
 
 impl Pending {
-    pub fn contains(&self, key: Key) -> bool {
-        self.0.contains_key(&key)
+    /// Whether a caller still waits for this answer. If not, the request may be sent again (RFC 5440, 7.4.1).
+    pub fn is_awaited(&self, key: Key) -> bool {
+        self.waiters.get(&key).is_some_and(|waiter| !waiter.is_closed())
     }
 
     pub fn insert(&mut self, key: Key, waiter: Waiter) {
-        if self.contains(key) {
+        if self.is_awaited(key) {
             let _ = waiter.send(Err(ClientError::IdInUse));
-        } else {
-            self.0.insert(key, waiter);
+        } else if self.waiters.insert(key, waiter).is_some() && matches!(key, Key::Request(_)) {
+            *self.resent.entry(key).or_default() += 1;
         }
     }
 
-    /// Whether the request was known. Its caller may have stopped waiting.
-    pub fn finish(&mut self, key: Key, answer: Answer) -> bool {
-        self.0.remove(&key).map(|waiter| waiter.send(answer)).is_some()
+    pub fn finish(&mut self, key: Key, answer: Answer) {
+        if let Some(waiter) = self.waiters.remove(&key) {
+            // Its caller may have stopped waiting.
+            let _ = waiter.send(answer);
+        }
     }
 
     /// Hands out the responses of a PCRep, and gives back the RPs that match no request.
@@ -45,9 +52,11 @@ impl Pending {
         let mut unknown = Vec::new();
         for response in reply.into_responses() {
             let key = Key::Request(response.rp.id);
-            if self.contains(key) {
+            if self.waiters.contains_key(&key) {
                 let objects = [Object::mandatory(response.rp)].into_iter().chain(response.objects).collect();
                 self.finish(key, Ok(Message::new(MessageType::REPLY, objects)));
+            } else if let Some(copies) = self.resent.remove(&key) {
+                self.resent.extend((copies > 1).then(|| (key, copies - 1)));
             } else {
                 unknown.push(response.rp);
             }
@@ -69,7 +78,7 @@ impl Pending {
         let Some(error) = message.find::<PcepError>() else { return };
         // An error that names no request may be about any, and none may be left to wait for ever.
         if message.find::<Rp>().is_none() {
-            named.extend(self.0.keys());
+            named.extend(self.waiters.keys());
         }
         for key in named {
             self.finish(key, Err(ClientError::Refused(error.code)));

@@ -118,6 +118,21 @@ async fn an_id_in_use_is_not_sent_again() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_request_that_timed_out_can_be_sent_again_and_its_second_reply_is_discarded() {
+    let (client, mut pce) = session().await;
+    let patience = std::time::Duration::from_secs(1);
+    assert!(join!(tokio::time::timeout(patience, client.request(question(1))), pce.next()).0.is_err());
+    let answer_both = async {
+        assert_eq!(pce.next().await.objects, question(1));
+        pce.reply(1).await;
+        pce.reply(1).await;
+    };
+    assert!(join!(client.request(question(1)), answer_both).0.is_ok());
+    pce.reply(9).await;
+    assert_eq!(pce.next().await.find(), Some(&Rp::new(RequestId(9))), "the first complaint is about another");
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_monitoring_reply_is_known_by_its_id() {
     let (client, mut pce) = session().await;
     let head = |id| vec![Object::optional(Monitoring { flags: MonitoringFlags::LIVENESS, id, tlvs: vec![] })];
