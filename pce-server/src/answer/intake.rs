@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use pcep::object::{
-    Body, ErrorCode, Monitoring, Notification, NotificationKind, Object, ObjectClass, Open, PceId, RequestId, Rp,
+    Body, ErrorCode, Monitoring, Notification, NotificationKind, Object, ObjectClass, Open, PceId, RequestId, Rp, Svec,
+    SvecFlags,
 };
 use pcep::tlv::SetupType;
 use pcep::{Message, MessageType};
@@ -191,7 +192,9 @@ impl Preamble {
         for object in before.iter().chain(strays).filter(|object| !is_monitoring(object)) {
             match (&object.body, preamble.groups.last_mut()) {
                 (Body::Svec(svec), _) => {
-                    preamble.groups.push(Group { svec: svec.clone(), attributes: Vec::new(), deadline });
+                    // RFC 5440, 7.13.2: unassigned flags are ignored.
+                    let svec = Svec { flags: svec.flags & SvecFlags::all(), ..svec.clone() };
+                    preamble.groups.push(Group { svec, attributes: Vec::new(), deadline });
                 }
                 _ if object.class() == ObjectClass::SVEC => object.refusal().map_or(Ok(()), Err)?,
                 _ if preamble.orphans || object.class() == ObjectClass::END_POINTS => preamble.orphans = true,

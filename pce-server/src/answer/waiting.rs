@@ -135,11 +135,13 @@ impl Waiting {
                 groups.push(group);
             }
         }
-        for member in self.members {
-            if let Some(&index) = member.request().id().and_then(|id| first_group.get(&id)) {
+        // A request that is sent again (RFC 5440, 7.4.1) replaces itself, or it would have to be diverse from itself.
+        for member in self.members.into_iter().rev() {
+            if let Some(index) = member.request().id().and_then(|id| first_group.remove(&id)) {
                 sets.entry(leader(&mut leaders, index)).or_default().members.push(member);
             }
         }
+        sets.values_mut().for_each(|set| set.members.reverse());
         sets.into_values()
     }
 }

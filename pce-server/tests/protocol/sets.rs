@@ -78,6 +78,27 @@ fn members_may_come_in_separate_messages() {
 }
 
 #[test]
+fn a_member_that_is_sent_again_counts_once() {
+    let mut lab = Lab::new(&diamond());
+    for _ in 0..3 {
+        lab.pcc.send(PCREQ, [vec![svec(LINKS, [11, 12])], member(11)].concat());
+    }
+    lab.pcc.send(PCREQ, member(12));
+    assert_eq!(sorted_links(lab.pcc.receive_all()), ["A1 B2 D", "A2 C2 D"]);
+    assert_eq!(lab.ask("A", "B", []).links(), "A1 B");
+}
+
+#[test]
+fn unassigned_flags_are_ignored_and_other_kinds_of_diversity_refused() {
+    let (mut lab, unassigned) = (Lab::new(&diamond()), SvecFlags::from_bits_retain(0x100));
+    assert_eq!(sorted_links(ask_set(&mut lab, [svec(LINKS | unassigned, 1..=2)])), ["A1 B2 D", "A2 C2 D"]);
+    assert_eq!(sorted_links(ask_set(&mut lab, [svec(unassigned, 1..=2)])), ["A1 B2 D"; 2]);
+    for flag in [SvecFlags::LINK_DIRECTION_DIVERSE, SvecFlags::PARTIAL_PATH_DIVERSE, SvecFlags::DOMAIN_DIVERSE] {
+        assert_eq!(sorted_links(ask_set(&mut lab, [svec(flag, 1..=2)])), ["error 4/4"; 2]);
+    }
+}
+
+#[test]
 fn a_set_that_stays_incomplete_is_refused_at_the_sync_timer() {
     let mut lab = Lab::configured(&diamond(), r#"sync_timer = "1s""#);
     let [reply] = ask_set(&mut lab, [svec(LINKS, 1..=2)]);

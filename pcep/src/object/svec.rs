@@ -16,6 +16,12 @@ bitflags::bitflags! {
         const NODE_DIVERSE = 0x2;
         /// No shared risk link group.
         const SRLG_DIVERSE = 0x4;
+        /// No link in the same direction (RFC 8306).
+        const LINK_DIRECTION_DIVERSE = 0x8;
+        /// No link or node, for the listed leaves of a tree (RFC 8306).
+        const PARTIAL_PATH_DIVERSE = 0x10;
+        /// No transit domain (RFC 8685).
+        const DOMAIN_DIVERSE = 0x20;
     }
 }
 

@@ -10,6 +10,8 @@ use super::{Reading, Stop, UNSUPPORTED};
 use crate::answer::Goal;
 use crate::answer::waiting::Group;
 
+const SUPPORTED: SvecFlags = SvecFlags::LINK_DIVERSE.union(SvecFlags::NODE_DIVERSE).union(SvecFlags::SRLG_DIVERSE);
+
 /// What holds for a synchronised set as a whole.
 #[derive(Debug, Default)]
 pub(in crate::answer) struct SetRules {
@@ -29,7 +31,7 @@ impl SetRules {
         let mut rules = Self::default();
         for group in groups {
             let flags = group.svec.flags;
-            if !SvecFlags::all().contains(flags) {
+            if !SUPPORTED.contains(flags) {
                 return Err(UNSUPPORTED);
             }
             let listed: HashSet<_> = group.svec.requests.iter().collect();
