@@ -9,7 +9,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use file::decode;
+pub use file::{decode, read_text};
 pub use peers::{Peer, Peers, TlsMode};
 use rwa_core::Engine;
 pub use settings::Settings;

@@ -41,6 +41,16 @@ impl Access {
         }
     }
 
+    /// Whether to hold an answer's wavelengths. A hold takes them from routers, so it needs the right to change.
+    pub fn holds(&self, asked: Option<bool>) -> Result<bool, Problem> {
+        let is_allowed = !matches!(self, Self::ReadOnly);
+        if asked == Some(true) && !is_allowed {
+            let why = "without a token, wavelengths are held only on a loopback listener; set --http-token-file";
+            return Err(Problem::new(StatusCode::FORBIDDEN, why));
+        }
+        Ok(asked.unwrap_or(is_allowed))
+    }
+
     pub fn check(&self, need: Need, headers: &HeaderMap) -> Result<(), Problem> {
         let forbidden = |why: &str| Err(Problem::new(StatusCode::FORBIDDEN, why));
         match (self, need) {
@@ -121,5 +131,15 @@ mod tests {
             assert!(!takes_changes(None, address), "{address}");
             assert!(takes_changes(Some("s3cret"), address), "{address}");
         }
+    }
+
+    #[test]
+    fn whoever_may_not_change_the_ted_holds_no_wavelength() {
+        let holds = |token, address: Ipv4Addr| {
+            [None, Some(false), Some(true)].map(|asked| Access::new(token, address.into()).holds(asked).ok())
+        };
+        assert_eq!(holds(None, Ipv4Addr::UNSPECIFIED), [Some(false), Some(false), None]);
+        assert_eq!(holds(None, Ipv4Addr::LOCALHOST), [Some(true), Some(false), Some(true)]);
+        assert_eq!(holds(Some("s3cret"), Ipv4Addr::UNSPECIFIED), [Some(true), Some(false), Some(true)]);
     }
 }

@@ -82,8 +82,12 @@ impl Allowance {
 }
 
 impl Body {
-    pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Problem> {
+    /// Reads a JSON object. `example` is for a client that sends a list, whose items serde would take for the fields.
+    pub fn parse<T: DeserializeOwned>(&self, example: &str) -> Result<T, Problem> {
         let json = self.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.bytes);
+        if json.trim_ascii_start().starts_with(b"[") {
+            return Err(Problem::bad_request(format!("the body is a list; send an object, such as {example}")));
+        }
         let mut deserializer = serde_json::Deserializer::from_slice(json);
         let value = serde_path_to_error::deserialize(&mut deserializer)
             .map_err(|error| Problem::bad_request(error.to_string()))?;

@@ -32,8 +32,8 @@ pub async fn post(
     options: Result<extract::Query<Options>, QueryRejection>,
     request: Request,
 ) -> Result<Json<Answer>, Problem> {
-    let hold = options?.hold.unwrap_or(true);
-    let mut query: Query = api.queries.read_json(request).await?.parse()?;
+    let hold = api.access.holds(options?.hold)?;
+    let mut query: Query = api.queries.read_json(request).await?.parse(r#"{"from": "A", "to": "B"}"#)?;
     query.objective.get_or_insert(api.context.objective);
     let shared = api.clone();
     api.compute(move || answer(&shared, &query, hold)).await?.map(Json)

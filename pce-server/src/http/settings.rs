@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use serde::Deserialize;
 
-use crate::config::Secret;
+use crate::config::{Secret, read_text};
 
 const DEFAULT_ADDRESS: SocketAddr = SocketAddr::V4(SocketAddrV4::new(Ipv4Addr::LOCALHOST, 9189));
 
@@ -59,11 +59,10 @@ impl Settings {
         let text = match (&self.token, &self.token_file) {
             (None, None) => return Ok(None),
             (Some(token), None) => token.expose().to_owned(),
-            (None, Some(path)) => std::fs::read_to_string(path)
-                .with_context(|| format!("cannot read the HTTP token in {}", path.display()))?,
+            (None, Some(path)) => read_text(path).context("the HTTP token")?,
             (Some(_), Some(_)) => anyhow::bail!("give the HTTP token or a file that holds it, not both"),
         };
-        let token = text.trim_start_matches('\u{feff}').trim();
+        let token = text.trim();
         ensure!(!token.is_empty(), "the HTTP token is empty");
         ensure!(token.bytes().all(|byte| byte.is_ascii_graphic()), "the HTTP token must be ASCII, without spaces");
         Ok(Some(token.to_owned()))

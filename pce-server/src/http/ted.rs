@@ -87,7 +87,7 @@ pub async fn put(
 pub async fn change(State(api): State<Arc<Api>>, request: Request) -> Result<Json<Acknowledgement>, Problem> {
     let body = api.changes.read_json(request).await?;
     let (proposal, _allowance) = blocking(move || {
-        let Changes { changes, expected_version } = body.parse()?;
+        let Changes { changes, expected_version } = body.parse(r#"{"changes": [...]}"#)?;
         let edit = Edit::Changes(ted_ingest::read_changes(changes.get())?);
         Ok::<_, Problem>((Proposal { edit, expected_version }, body))
     })

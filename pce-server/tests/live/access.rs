@@ -35,6 +35,13 @@ fn with_a_token_any_host_name_will_do() {
 }
 
 #[test]
+fn a_token_file_may_be_in_utf_16() {
+    let saved: Vec<_> = "\u{feff}s3cret\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let server = Server::builder().file("token", saved).config("[http]\ntoken_file = 'token'").start();
+    assert_eq!(server.http("GET", "/v1/status", &[("Authorization", "Bearer s3cret")], "").status, 200);
+}
+
+#[test]
 fn an_empty_token_starts_no_server() {
     let log = Server::builder().file("token", "\n").config("[http]\ntoken_file = 'token'").fail();
     assert!(log.contains("token is empty"), "{log}");

@@ -42,6 +42,9 @@ fn a_body_that_is_not_a_list_of_changes_is_refused() {
     for body in bodies {
         refused(400, server.http("POST", CHANGES, &[], body));
     }
+    for list in [occupy(0)["changes"].clone(), json!([occupy(0)["changes"], 1])] {
+        assert!(refused(400, server.post(CHANGES, &list)).contains(r#"{"changes": [...]}"#));
+    }
     assert_eq!(state(&server).0, 1);
 }
 
