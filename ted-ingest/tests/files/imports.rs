@@ -112,6 +112,12 @@ fn openroadm_parts_fold_into_nodes_with_matrices_maps_srlgs_and_states() {
 }
 
 #[test]
+fn an_openroadm_node_of_another_type_is_named_and_not_counted_as_a_transponder() {
+    let notes = import(OPENROADM.replacen(r#""DEGREE""#, r#""DEGREE.""#, 1)).notes.join("\n");
+    assert!(notes.contains(r#"left out: "Köln-DEG1""#) && notes.contains("1 transponder:"), "{notes}");
+}
+
+#[test]
 fn on_a_fixed_grid_an_openroadm_channel_is_free_if_all_of_its_slices_are() {
     let band = Band { grid: Grid::Dwdm(Spacing::Ghz50), labels: (0..=3).into() };
     let ted = read(OPENROADM.as_bytes(), &ImportOptions::default().with_band(Some(band))).unwrap().ted;

@@ -15,6 +15,9 @@ use super::{ImportOptions, graph};
 use crate::format::resolve::lowest_free_port;
 use crate::words::quoted;
 
+/// The node types at which signals start or end, outside a ROADM.
+const TRANSPONDERS: [&str; 7] = ["XPONDER", "TPDR", "MUXPDR", "SWITCH", "REGEN", "REGEN-UNI", "EXT-PLUGGABLE"];
+
 /// A degree or an SRG.
 struct Part<'a> {
     id: String,
@@ -91,10 +94,13 @@ fn number_after(marker: &str, id: &str) -> Option<u32> {
 
 /// The parts in the order of their ids, as a controller lists them in no fixed order.
 fn parts<'a>(network: &'a Value, builder: &mut Builder) -> Vec<Part<'a>> {
-    let mut entries = BTreeMap::new();
+    let (mut entries, mut strangers) = (BTreeMap::new(), Vec::new());
     for (index, entry) in network.at("node").items().iter().enumerate() {
-        if !entry.at("node-type").is("DEGREE") && !entry.at("node-type").is("SRG") {
+        let kind = entry.at("node-type");
+        if TRANSPONDERS.iter().any(|name| kind.is(name)) {
             builder.tally("transponder", "left out; a path starts at the add/drop port that it is wired to");
+        } else if !kind.is("DEGREE") && !kind.is("SRG") {
+            strangers.push(entry.at("node-id").text().unwrap_or_else(|| format!("node[{index}]")));
         } else if entry.at("node-id").text().is_none_or(|id| entries.insert(id, entry).is_some()) {
             builder.refuse(
                 format!("node[{index}].node-id"),
@@ -103,6 +109,8 @@ fn parts<'a>(network: &'a Value, builder: &mut Builder) -> Vec<Part<'a>> {
             );
         }
     }
+    let what = "nodes whose node-type is no degree, SRG or transponder, and their links,";
+    graph::note_left_out(what, strangers.iter().map(String::as_str), builder);
     let (mut roadms, mut taken) = (HashMap::new(), HashSet::new());
     let parts = entries.into_iter().map(|(id, entry)| {
         let roadm = *roadms.entry(roadm_name(&id, entry)).or_insert_with_key(|name| builder.add_site(name));
