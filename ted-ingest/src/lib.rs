@@ -15,8 +15,7 @@ mod text;
 mod words;
 
 pub use change::{Change, apply, read_changes};
-pub use format::entries::{LinkEntry, NodeEntry};
-pub use format::sets::{CountsEntry, RateByPriority, SetEntry};
+pub use format::sets::parse_labels;
 pub use format::{from_json, read_modes, schema, to_json};
 pub use import::{Demand, Format, ImportOptions, read, sndlib_demands};
 pub use load::{LoadError, Loaded, MAX_FILE_BYTES, load, nsfnet, read_file};

@@ -31,7 +31,7 @@ fn example_with(wanted: impl Fn(&str) -> bool) -> String {
 #[test]
 fn the_example_holds_every_key_and_no_other() {
     file::parse::<Settings>(&example_with(|_| true)).unwrap();
-    for table in ["pcep", "ted", "ted.nats", "http", "tls", "compute", "log", "defaults"] {
+    for table in ["pcep", "ted", "ted.import", "ted.nats", "http", "tls", "compute", "log", "defaults"] {
         let error = file::parse::<Settings>(&format!("{table}.zzz = 1")).unwrap_err();
         for key in error.split_once("expected one of ").unwrap().1.split(", ") {
             assert!(EXAMPLE.contains(&format!("# {key} = ")) || EXAMPLE.contains(&format!("[{table}.{key}]")), "{key}");

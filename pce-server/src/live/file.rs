@@ -39,6 +39,8 @@ impl Stamp {
 pub struct TedFile {
     path: PathBuf,
     options: ImportOptions,
+    /// The fingerprint of the file of modes, if there is one.
+    modes: Option<String>,
     /// The file as it was last read, whether good or bad.
     stamp: Option<Stamp>,
     /// The contents that were last loaded.
@@ -59,8 +61,9 @@ impl From<Contents> for Edit {
 }
 
 impl TedFile {
-    pub async fn open(path: PathBuf, options: ImportOptions) -> anyhow::Result<(Self, Contents)> {
-        let mut file = Self { stamp: Stamp::of(&path), path, options, fingerprint: String::new() };
+    pub async fn open(path: PathBuf, options: ImportOptions, modes: Option<&Path>) -> anyhow::Result<(Self, Contents)> {
+        let modes = modes.map(ted_ingest::read_file).transpose()?.map(|bytes| fingerprint(&bytes));
+        let mut file = Self { stamp: Stamp::of(&path), path, options, modes, fingerprint: String::new() };
         let contents = file.read().await?;
         file.fingerprint.clone_from(&contents.fingerprint);
         Ok((file, contents))
@@ -111,6 +114,7 @@ impl TedFile {
 
     async fn read(&self) -> anyhow::Result<Contents> {
         let (path, options) = (self.path.clone(), self.options.clone());
+        let modes = self.modes.as_ref().map(|modes| format!(" {modes}")).unwrap_or_default();
         blocking(move || {
             let bytes = ted_ingest::read_file(&path)?;
             let loaded =
@@ -118,9 +122,9 @@ impl TedFile {
             for note in &loaded.notes {
                 tracing::info!(file = %path.display(), "{note}");
             }
-            // The same file makes another TED with other grid flags.
+            // The same file makes another TED with another grid or other modes.
             let band = loaded.ted.band().map(|band| format!(" {} {}", band.grid, band.labels)).unwrap_or_default();
-            Ok(Contents { fingerprint: fingerprint(&bytes) + &band, ted: loaded.ted })
+            Ok(Contents { fingerprint: fingerprint(&bytes) + &band + &modes, ted: loaded.ted })
         })
         .await
     }

@@ -71,7 +71,9 @@ impl Live {
 
         let import_options = settings.grid.options()?;
         let (file, contents) = match settings.file.clone() {
-            Some(path) => Some(TedFile::open(path, import_options.clone()).await?).unzip(),
+            Some(path) => {
+                Some(TedFile::open(path, import_options.clone(), settings.grid.modes.as_deref()).await?).unzip()
+            }
             None => (None, None),
         };
         let source = match &settings {

@@ -38,6 +38,7 @@ pub async fn follow(address: SocketAddr, mut bases: watch::Receiver<Network>, cu
                 })
                 .await;
             }
+            _ => {}
         }
     }
 }

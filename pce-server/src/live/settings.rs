@@ -37,7 +37,7 @@ pub struct Settings {
     pub ospf: Option<SocketAddr>,
 
     #[command(flatten)]
-    #[serde(skip)]
+    #[serde(rename = "import")]
     pub grid: GridArgs,
 
     #[command(flatten)]
@@ -52,14 +52,16 @@ impl Settings {
             state_dir: self.state_dir.or(file.state_dir),
             hold: self.hold.or(file.hold),
             ospf: self.ospf.or(file.ospf),
-            grid: self.grid,
+            grid: self.grid.or(file.grid),
             nats: self.nats.or(file.nats),
         }
     }
 
     /// Makes relative paths start at `base`.
     pub fn resolve_paths(&mut self, base: &Path) {
-        for path in [&mut self.file, &mut self.state_dir].into_iter().chain(self.nats.paths()).flatten() {
+        for path in
+            [&mut self.file, &mut self.state_dir, &mut self.grid.modes].into_iter().chain(self.nats.paths()).flatten()
+        {
             *path = base.join(&path);
         }
     }

@@ -66,6 +66,17 @@ fn a_restart_keeps_changes_and_puts_until_the_file_changes() {
 }
 
 #[test]
+fn a_restart_with_other_modes_serves_them() {
+    let directory = TempDir::new().unwrap();
+    for (reach, version) in [(600, "1"), (600, "1"), (900, "2")] {
+        let modes = json!([{"name": "100G", "gbps": 100, "width_ghz": 50, "reach_km": reach}]);
+        let builder = keeping(&directory).ted(&dark()).file("modes.json", modes.to_string());
+        let served = builder.config("[ted.import]\nmodes = 'modes.json'").start().get("/v1/ted");
+        assert_eq!((&served.json()["modes"], served.header("ted-version")), (&modes, Some(version)));
+    }
+}
+
+#[test]
 fn a_second_server_cannot_use_the_directory() {
     let directory = TempDir::new().unwrap();
     let _first = keeping(&directory).start();

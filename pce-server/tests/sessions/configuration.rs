@@ -57,3 +57,13 @@ fn the_check_reads_the_files_that_are_named_and_gives_the_warnings() {
     let report: serde_json::Value = serde_json::from_str(&check("pcep.listen = '0.0.0.0'").stdout).unwrap();
     assert!(report["warnings"][0].as_str().unwrap().starts_with("anyone who can reach 0.0.0.0:4189"));
 }
+
+#[test]
+fn the_file_gives_an_import_its_grid_and_a_flag_overrides_it() {
+    let config = "[ted]\nfile = 'links.csv'\n[ted.import]\nspacing = 100\nband = '1..4'";
+    let server = Server::builder().file("links.csv", "from,to\nA,B").config(config).args(["--band", "1..8"]).start();
+    let grid = serde_json::json!({"type": "dwdm", "spacing_ghz": 100, "labels": "1..8"});
+    assert_eq!(server.get("/v1/ted").json()["grid"], grid);
+    let log = Server::builder().config("[ted.import]\nspacing = 33").fail();
+    assert!(log.contains("ted.import.spacing: expected 100, 50, 25 or 12.5"), "{log}");
+}

@@ -3,22 +3,40 @@
 mod draft;
 mod operations;
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use rwa_core::{Faults, Ted};
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use crate::format::entries::{LinkEntry, NodeEntry};
 use crate::format::lint::{Linter, merge, schema_of, syntax_fault};
-use crate::{CountsEntry, LinkEntry, NodeEntry, RateByPriority, SetEntry};
+use crate::format::sets::{CountsEntry, RateByPriority, SetEntry};
+
+/// One change to a TED, known by its JSON form, such as `{"op": "occupy", "node": "A", "port": 1, "labels": "0..7"}`.
+///
+/// [`read_changes`] reads a list of them, and the [`JsonSchema`] describes every operation.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Change(Operation);
+
+impl JsonSchema for Change {
+    fn schema_name() -> Cow<'static, str> {
+        "Change".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Operation::json_schema(generator)
+    }
+}
 
 /// One change to a TED. A link is named by a node and a port at either of its ends.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "op", rename_all = "snake_case", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Change {
+enum Operation {
     /// Lights labels on the direction that leaves a port. A bundle's own port stands for each of its fibres.
     Occupy {
         /// The node's name.
@@ -145,6 +163,6 @@ pub fn read_changes(json: &str) -> Result<Vec<Change>, Faults> {
 /// cost one rebuild for the whole list.
 pub fn apply(ted: &Ted, changes: &[Change]) -> Result<Ted, Faults> {
     let mut editor = operations::Editor::new(ted);
-    changes.iter().enumerate().for_each(|(index, change)| editor.apply(index, change));
+    changes.iter().enumerate().for_each(|(index, change)| editor.apply(index, &change.0));
     editor.finish()
 }

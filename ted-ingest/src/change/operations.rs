@@ -5,14 +5,15 @@ use std::collections::HashSet;
 use gmpls::LabelSet;
 use rwa_core::{Direction, Faults, Link, LinkId, NodeId, Occupancy, Pool, Port, PortSet, Spectrum, Ted};
 
-use super::Change;
+use super::Operation;
 use super::draft::Draft;
+use crate::format::entries::{LinkEntry, NodeEntry};
 use crate::format::lint::merge;
 use crate::format::resolve::{
     LinkSetting, NodeSetting, Resolver, Socket, check_within, counts_within, lowest_free_port,
 };
+use crate::format::sets::{CountsEntry, RateByPriority, SetEntry};
 use crate::words::quoted;
-use crate::{CountsEntry, LinkEntry, NodeEntry, RateByPriority, SetEntry};
 
 /// Makes changes one after another. A method gives `None` when it has noted a fault.
 pub(super) struct Editor<'a> {
@@ -50,50 +51,50 @@ impl<'a> Editor<'a> {
         }
     }
 
-    pub fn apply(&mut self, index: usize, change: &Change) {
+    pub fn apply(&mut self, index: usize, change: &Operation) {
         self.draft.change = index;
         self.resolver.on("changes", index, "");
         self.attempt(change);
     }
 
-    fn attempt(&mut self, change: &Change) -> Option<()> {
+    fn attempt(&mut self, change: &Operation) -> Option<()> {
         match change {
-            Change::Occupy { node, port, labels, both_ways } => {
+            Operation::Occupy { node, port, labels, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.change_labels(&target, labels, occupy)
             }
-            Change::Release { node, port, labels, both_ways } => {
+            Operation::Release { node, port, labels, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.change_labels(&target, labels, release)
             }
-            Change::SetUp { node, port, up, both_ways } => {
+            Operation::SetUp { node, port, up, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.set_up(&target, *up)
             }
-            Change::SetCounts { node, port, available_counts, both_ways } => {
+            Operation::SetCounts { node, port, available_counts, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.set_counts(&target, available_counts)
             }
-            Change::SetUnreserved { node, port, unreserved_gbps, both_ways } => {
+            Operation::SetUnreserved { node, port, unreserved_gbps, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.set_unreserved(&target, unreserved_gbps)
             }
-            Change::SetPoolUsed { node, pool, used } => self.set_pool_used(node, *pool, *used),
-            Change::AddNode { node } if self.draft.node_named(&node.name).is_some() => {
+            Operation::SetPoolUsed { node, pool, used } => self.set_pool_used(node, *pool, *used),
+            Operation::AddNode { node } if self.draft.node_named(&node.name).is_some() => {
                 self.refuse("node.name", format!("there is already a node {}", quoted(&node.name)), "use replace_node")
             }
-            Change::AddNode { node } => self.put_node(None, node),
-            Change::ReplaceNode { node } => {
+            Operation::AddNode { node } => self.put_node(None, node),
+            Operation::ReplaceNode { node } => {
                 let id = self.node("node.name", &node.name)?;
                 self.put_node(Some(id), node)
             }
-            Change::RemoveNode { node } => self.remove_node(node),
-            Change::AddLink { link } => self.put_link(None, link),
-            Change::ReplaceLink { node, port, link } => {
+            Operation::RemoveNode { node } => self.remove_node(node),
+            Operation::AddLink { link } => self.put_link(None, link),
+            Operation::ReplaceLink { node, port, link } => {
                 let (id, _) = self.attached(node, *port)?;
                 self.put_link(Some(id), link)
             }
-            Change::RemoveLink { node, port } => self.remove_link(node, *port),
+            Operation::RemoveLink { node, port } => self.remove_link(node, *port),
         }
     }
 

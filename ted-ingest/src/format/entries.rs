@@ -188,7 +188,7 @@ entry! {
 
 entry! {
     /// A node, as a TED file writes it.
-    pub NodeEntry {
+    pub(crate) NodeEntry {
         /// Its unique name.
         name: String,
         /// Its unique IPv4 TE router id.
@@ -318,7 +318,7 @@ entry! {
 
 entry! {
     /// A link, as a TED file writes it.
-    pub LinkEntry {
+    pub(crate) LinkEntry {
         /// The name of the node where the forward direction starts.
         from: String,
         /// The name of the node where it ends.

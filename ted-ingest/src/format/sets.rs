@@ -14,11 +14,15 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::words::quoted;
 
+/// Reads labels as a TED file writes them: `1..5,8`, or on their grid `191.35..196.10 THz` or `1471 nm`.
+pub fn parse_labels(text: &str, grid: Grid) -> Result<LabelSet, Fault> {
+    SetEntry::Ranges(text.to_owned()).labels(Some(grid))
+}
+
 /// A set of labels or ports, as a TED file writes it: a number, a list of numbers, or ranges such as "1..5,8".
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = r#"a set such as 4, [1, 2] or "1..5,8""#)]
-#[non_exhaustive]
-pub enum SetEntry {
+pub(crate) enum SetEntry {
     /// Inclusive ranges, "1..5,8". Labels may also be frequencies, "191.35..196.10 THz", or wavelengths, "1471 nm".
     Ranges(String),
     /// One member.
@@ -60,7 +64,7 @@ impl SetEntry {
     }
 
     /// The labels. Frequencies and wavelengths count in `grid`.
-    pub fn labels(&self, grid: Option<Grid>) -> Result<LabelSet, Fault> {
+    pub(crate) fn labels(&self, grid: Option<Grid>) -> Result<LabelSet, Fault> {
         let ranges = match self {
             Self::Ranges(text) if has_unit(text) => physical_ranges(text, grid)?,
             _ => self.ranges("a label from -32768 to 32767")?,
@@ -189,7 +193,7 @@ impl<T: JsonSchema> JsonSchema for Table<T> {
 
 /// On how many fibres of a bundle each label is free, as a TED file writes it: {"1..3": 1, "4..5": 2}.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub struct CountsEntry(Table<u32>);
+pub(crate) struct CountsEntry(Table<u32>);
 
 impl From<&BTreeMap<i16, u32>> for CountsEntry {
     fn from(counts: &BTreeMap<i16, u32>) -> Self {
@@ -264,7 +268,7 @@ impl LabelsByPriority {
 /// A rate in Gb/s, as a TED file writes it: one number, or eight from priority 0 to priority 7.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "one rate, or eight by priority")]
-pub enum RateByPriority {
+pub(crate) enum RateByPriority {
     /// The same at every priority.
     All(f64),
     /// One for each priority.

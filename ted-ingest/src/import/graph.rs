@@ -7,8 +7,8 @@ use rwa_core::{Band, Fault, Kilometres, NodeId, Position, Srlg};
 
 use super::ImportOptions;
 use super::builder::{Builder, Span};
-use crate::SetEntry;
 use crate::format::resolve::{MOST_SUGGESTIONS, check_within};
+use crate::format::sets::SetEntry;
 use crate::words::{did_you_mean, plain_key, quoted};
 
 // What files call each value of a link, the most telling name first.

@@ -1,32 +1,36 @@
-//! The flags that every command which reads a topology shares.
+//! The flags that every command which reads a topology shares, which are also the `[ted.import]` table.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow, bail};
 use gmpls::{Grid, LabelSet, Spacing};
 use rwa_core::{Band, Ted};
-use ted_ingest::{ImportOptions, Loaded, SetEntry};
+use serde::{Deserialize, Deserializer};
+use ted_ingest::{ImportOptions, Loaded};
 
 const HEADING: &str = "Imported topologies";
 
 /// The grid of an imported topology. A TED file has its own.
-#[derive(Debug, Clone, Default, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct GridArgs {
     /// The grid of the links [default: the file's own, or else dwdm]
     #[arg(long, help_heading = HEADING, value_name = "TYPE")]
     grid: Option<GridType>,
     /// The channel spacing of a dwdm grid, in GHz: 100, 50, 25 or 12.5 [default: 50]
     #[arg(long, help_heading = HEADING, value_name = "GHZ")]
+    #[serde(deserialize_with = "optional_spacing")]
     spacing: Option<Spacing>,
     /// The labels of the grid, as -35..60 or "191.35..196.10 THz" [default: the C band]
     #[arg(long, help_heading = HEADING, value_name = "LABELS", allow_hyphen_values = true)]
     band: Option<String>,
     /// Transceiver modes: a JSON list, as under `modes` in a TED file
     #[arg(long, help_heading = HEADING, value_name = "FILE")]
-    modes: Option<PathBuf>,
+    pub modes: Option<PathBuf>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[serde(rename_all = "lowercase")]
 enum GridType {
     Dwdm,
     Cwdm,
@@ -34,7 +38,22 @@ enum GridType {
     None,
 }
 
+fn optional_spacing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Spacing>, D::Error> {
+    let spacing = f64::deserialize(deserializer).ok().and_then(|ghz| ghz.to_string().parse().ok());
+    spacing.map(Some).ok_or_else(|| serde::de::Error::custom("expected 100, 50, 25 or 12.5"))
+}
+
 impl GridArgs {
+    /// These flags, with what they leave out taken from the configuration file.
+    pub fn or(self, file: Self) -> Self {
+        Self {
+            grid: self.grid.or(file.grid),
+            spacing: self.spacing.or(file.spacing),
+            band: self.band.or(file.band),
+            modes: self.modes.or(file.modes),
+        }
+    }
+
     pub fn options(&self) -> anyhow::Result<ImportOptions> {
         let mut options = ImportOptions::default();
         if self.grid.is_some() || self.spacing.is_some() || self.band.is_some() {
@@ -68,9 +87,7 @@ impl GridArgs {
             GridType::None => return Ok(None),
         };
         let labels = match &self.band {
-            Some(text) => {
-                SetEntry::Ranges(text.clone()).labels(Some(grid)).map_err(|fault| anyhow!("--band: {fault}"))?
-            }
+            Some(text) => ted_ingest::parse_labels(text, grid).map_err(|fault| anyhow!("--band: {fault}"))?,
             None => usual_labels(grid),
         };
         Ok(Some(Band { grid, labels }))

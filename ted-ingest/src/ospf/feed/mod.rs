@@ -30,6 +30,7 @@ pub struct Follower {
 
 /// What a [`Follower`] reports.
 #[derive(Debug)]
+#[non_exhaustive]
 pub enum Event {
     /// The whole database has arrived, and changes will follow as they happen.
     Connected,
