@@ -65,6 +65,8 @@ pub use address::{Address, Unnumbered};
 pub use client::{Client, ClientError};
 pub use codec::{Codec, CodecError};
 pub use error::{Fault, FramingError, TooLong};
+/// The crate of the labels, rates and traffic parameters that objects hold.
+pub use gmpls;
 pub use message::{Message, MessageType};
 pub use request::Request;
 pub use response::Response;

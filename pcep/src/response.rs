@@ -24,6 +24,7 @@ impl Message {
 
 /// A PCE's answer to one request: paths, or NO-PATH.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Response {
     /// The RP, which holds the request's id.
     pub rp: Rp,
