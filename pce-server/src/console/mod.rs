@@ -26,6 +26,7 @@ const FILES: &[(&str, &str, &str)] = &[
     asset!("layout.js", SCRIPT),
     asset!("main.js", SCRIPT),
     asset!("map.js", SCRIPT),
+    asset!("names.js", SCRIPT),
     asset!("network.js", SCRIPT),
     asset!("painter.js", SCRIPT),
     asset!("paths.js", SCRIPT),

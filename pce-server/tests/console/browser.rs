@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{Ipv4Addr, SocketAddr, TcpStream};
 use std::os::unix::fs::MetadataExt;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use base64::Engine as _;
 use serde_json::{Value, json};
@@ -12,16 +13,23 @@ use crate::support::{PATIENCE, wait_for};
 
 pub const ENTER: &str = "\u{e007}";
 pub const TAB: &str = "\u{e004}";
+const HOME: &str = "\u{e011}";
+const DOWN: &str = "\u{e015}";
+
+/// Browsers that start side by side starve each other on a small machine.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
 #[derive(Debug)]
 pub struct Browser {
     driver: Child,
     address: SocketAddr,
     session: String,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Browser {
     pub fn open(server: SocketAddr) -> Self {
+        let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         let mut driver = Command::new("chromedriver")
             .arg("--port=0")
             .stdout(Stdio::piped())
@@ -31,13 +39,18 @@ impl Browser {
         let port =
             lines.find_map(|line| line.split_once("successfully on port ")?.1.trim_end_matches('.').parse().ok());
         std::thread::spawn(move || lines.count());
-        let mut browser = Self { driver, address: (Ipv4Addr::LOCALHOST, port.unwrap()).into(), session: String::new() };
+        let address = (Ipv4Addr::LOCALHOST, port.unwrap()).into();
+        let mut browser = Self { driver, address, session: String::new(), _turn: turn };
 
         let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-                     --disable-component-update --disable-sync --window-size=1500,1000";
+                     --disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1500,1000";
         let is_root = std::fs::metadata("/proc/self").is_ok_and(|own| own.uid() == 0);
         let arguments: Vec<_> = quiet.split_whitespace().chain(is_root.then_some("--no-sandbox")).collect();
-        let wanted = json!({"goog:chromeOptions": {"args": arguments}, "goog:loggingPrefs": {"browser": "ALL"}});
+        let wanted = json!({
+            "goog:chromeOptions": {"args": arguments},
+            "goog:loggingPrefs": {"browser": "ALL"},
+            "timeouts": {"script": PATIENCE.as_secs() * 1000},
+        });
         let session = browser.call("POST", "", &json!({"capabilities": {"alwaysMatch": wanted}}));
         browser.session = format!("/{}", session["sessionId"].as_str().unwrap());
         browser.call("POST", "/url", &json!({"url": format!("http://{server}/")}));
@@ -70,6 +83,25 @@ impl Browser {
         let strokes = keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({"type": kind, "value": key})));
         let keyboard = json!({"type": "key", "id": "keyboard", "actions": strokes.collect::<Vec<_>>()});
         self.call("POST", "/actions", &json!({"actions": [keyboard]}));
+    }
+
+    /// Picks an option of a list with the arrow keys. Typing its name would depend on the time between keys.
+    pub fn choose(&self, selector: &str, position: usize) {
+        self.focus(selector);
+        self.press(&format!("{HOME}{}", DOWN.repeat(position)));
+    }
+
+    /// Presses the mouse at one point and lets go at another, both in pixels from the middle of the map.
+    pub fn drag(&self, from: (i32, i32), to: (i32, i32)) {
+        let map = self.evaluate("document.querySelector('#map')");
+        let go = |(x, y)| json!({"type": "pointerMove", "origin": map, "x": x, "y": y});
+        let [down, up] = ["pointerDown", "pointerUp"].map(|kind| json!({"type": kind, "button": 0}));
+        let mouse = json!({"type": "pointer", "id": "mouse", "actions": [go(from), down, go(to), up]});
+        self.call("POST", "/actions", &json!({"actions": [mouse]}));
+    }
+
+    pub fn click(&self, at: (i32, i32)) {
+        self.drag(at, at);
     }
 
     /// A digest of the map's pixels, once it has been drawn.

@@ -13,6 +13,9 @@ use serde_json::{Value, json};
 use support::Server;
 
 const HOSTILE: &str = "<script>document.title='run'</script><img src=x>";
+const PATHS: &str = "#query [name=diverse]";
+const ONE_PATH: usize = 0;
+const NODE_DIVERSE: usize = 2;
 
 /// A square A-B-C-D with one channel free on each side. Only B converts, and B-C is a bundle.
 fn square() -> Value {
@@ -62,7 +65,7 @@ fn the_page_and_all_that_it_loads_come_from_the_binary() {
 #[test]
 #[ignore = "needs chromium and chromedriver"]
 fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
-    let server = Server::builder().ted(&square()).start();
+    let server = Server::builder().ted(&square()).args(["--hold", "1h"]).start();
     let browser = Browser::open(server.http);
     browser.wait_for_text("#summary", "4 nodes · 4 links");
     let bare_map = browser.map_picture();
@@ -77,9 +80,10 @@ fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
         json!([2, 5])
     );
     assert_ne!(browser.map_picture(), bare_map);
+    assert_eq!(server.metric("pce_ted_holds"), Some(0.0), "looking at a path holds its wavelengths");
 
-    browser.focus("#query [name=diverse]");
-    browser.press(&format!("Node{TAB}{TAB}{TAB}{ENTER}"));
+    browser.choose(PATHS, NODE_DIVERSE);
+    browser.press(&format!("{TAB}{TAB}{TAB}{ENTER}"));
     assert!(browser.wait_for_text("#answer", "Path 2").contains(HOSTILE));
     browser.press(&format!("/b{ENTER}"));
     let node = browser.wait_for_text("#inspector", "10.0.0.2");
@@ -88,8 +92,8 @@ fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
     assert!(browser.wait_for_text("#inspector", "Bundle of 2").contains("1 of 8 free"));
     browser.screenshot("square");
 
-    browser.focus("#query [name=diverse]");
-    browser.press(&format!("One{TAB}{TAB}{TAB}{ENTER}"));
+    browser.choose(PATHS, ONE_PATH);
+    browser.press(&format!("{TAB}{TAB}{TAB}{ENTER}"));
     change(&server, &json!({"op": "occupy", "node": "B", "port": 4, "labels": 5, "both_ways": true}));
     browser.wait_for_text("#answer .path:only-child", HOSTILE);
     assert!(!browser.wait_for_text("#inspector", "Bundle of 2").contains("1 of 8 free"));
@@ -117,8 +121,48 @@ fn computes_paths_explains_no_paths_and_follows_the_ted_by_keyboard() {
 
 #[test]
 #[ignore = "needs chromium and chromedriver"]
+fn picks_by_mouse_applies_constraints_and_tells_of_a_lost_server() {
+    let node =
+        |name: &str, east: u8| json!({"name": name, "router_id": format!("10.0.0.{east}"), "position": [east, 0]});
+    let mut server = Server::builder()
+        .ted(&json!({
+            "version": 1,
+            "grid": {"type": "flexi", "labels": "0..31"},
+            "nodes": [node("roadm West", 1), node("roadm Middle", 2), node("roadm East", 3)],
+            "links": [{"from": "roadm West", "to": "roadm Middle"}, {"from": "roadm Middle", "to": "roadm East", "used": "0..8"}],
+        }))
+        .start();
+    let browser = Browser::open(server.http);
+    browser.wait_for_text("#summary", "3 nodes");
+    browser.click((100, 0));
+    browser.wait_for_text("#inspector", "23 of 32 free");
+    browser.drag((0, 100), (0, 200));
+    browser.click((0, 100));
+    browser.wait_for_text("#inspector", "10.0.0.2");
+
+    browser.focus("#query summary");
+    browser.press(&format!("{ENTER}{TAB}{TAB}75GHz"));
+    ask(&browser, "roadm West", "roadm East");
+    let path = browser.wait_for_text("#answer", "2 hops");
+    assert!(path.contains("Middle → East") && path.contains("193.19375 THz · 75 GHz"), "{path}");
+    let slot = "(({x, width}) => [x, width])(document.querySelector('#answer .chosen').getBBox())";
+    assert_eq!(browser.evaluate(slot), json!([9, 12]));
+
+    browser.focus("#query [name=width]");
+    browser.press(&format!("150GHz{ENTER}"));
+    browser.wait_for_text("#answer", "fails between roadm Middle and roadm East");
+    assert_eq!(browser.complaints(), [""; 0]);
+    ask(&browser, "roadm West", "Nowhere");
+    browser.wait_for_text("#answer .problem", "Nowhere");
+
+    server.kill();
+    browser.wait_for_text("#state", "No connection");
+}
+
+#[test]
+#[ignore = "needs chromium and chromedriver"]
 fn asks_for_the_token_until_it_is_right() {
-    let server = Server::builder().file("token", "open-sesame-0123456789").args(["--http-token-file", "token"]).start();
+    let server = Server::builder().env("PCE_HTTP_TOKEN", "open-sesame-0123456789").start();
     let browser = Browser::open(server.http);
     browser.wait_for_text("#sign-in[open]", "needs a token");
     browser.press(&format!("guess{ENTER}"));
@@ -132,9 +176,11 @@ fn asks_for_the_token_until_it_is_right() {
 #[ignore = "needs chromium, chromedriver and PCE_TEST_DATA"]
 fn shows_real_networks_under_load() {
     let data = PathBuf::from(std::env::var_os("PCE_TEST_DATA").expect("PCE_TEST_DATA names the data folder"));
-    for (name, file) in
-        [("nsfnet", None), ("conus", Some("gnpy/CORONET_CONUS_Topology.json")), ("world", Some("topohub/world.json"))]
-    {
+    for (name, file, from, to, paths) in [
+        ("nsfnet", None, "Seattle", "Princeton", NODE_DIVERSE),
+        ("conus", Some("gnpy/CORONET_CONUS_Topology.json"), "roadm Denver", "roadm Atlanta", NODE_DIVERSE),
+        ("world", Some("topohub/world.json"), "Chicago", "Istanbul", ONE_PATH),
+    ] {
         let server =
             Server::builder().args(file.into_iter().flat_map(|file| ["--ted".into(), data.join(file)])).start();
         let ted = server.get("/v1/ted").json();
@@ -157,14 +203,18 @@ fn shows_real_networks_under_load() {
         browser.press("0");
         assert_eq!(browser.map_picture(), whole);
 
-        let node = |index: usize| ted["nodes"][index]["name"].as_str().unwrap();
-        browser.focus("#query [name=diverse]");
-        browser.press(if name == "world" { "One" } else { "Node" });
-        ask(&browser, node(0), node(11));
+        let router_id = |index: usize| ted["nodes"][index]["router_id"].as_str().unwrap();
+        let mut peer = server.peer();
+        assert!(peer.ask(router_id(0), router_id(11)).has_path());
+        browser.wait_for_text("#sessions", "1 request");
+
+        browser.choose(PATHS, paths);
+        ask(&browser, from, to);
         browser.wait_for_text("#answer", "hop");
         browser.focus("#answer button");
         browser.press(ENTER);
         browser.wait_for_text("#inspector", "Spectrum");
+        browser.evaluate("document.activeElement.blur()");
         browser.screenshot(name);
         assert_eq!(browser.complaints(), [""; 0]);
     }

@@ -38,12 +38,15 @@ export function showRate(uptime, requests) {
 /** @type {(id: string, title: string, total: number, items: HTMLElement[]) => void} */
 function showList(id, title, total, items) {
   const more = total > items.length && element("small", "", `and ${number(total - items.length)} more`);
-  fill(
-    find(id, HTMLElement),
+  const shown = find(id, HTMLElement);
+  const next = fill(
+    /** @type {HTMLElement} */ (shown.cloneNode()),
     element("h2", "", title, element("span", "", total ? number(total) : "none")),
     element("ul", "rows", ...items),
     more,
   );
+  // Replacing it every second would undo the selection of someone who is copying an address.
+  if (!next.isEqualNode(shown)) shown.replaceWith(next);
 }
 
 /** @param {Session[]} sessions */

@@ -38,9 +38,9 @@ export function find(selector, kind) {
   return found;
 }
 
-/** @type {(text: string, action: () => void) => HTMLButtonElement} */
-export function button(text, action) {
-  const made = element("button", "plain", text);
+/** @type {(text: string, action: () => void, className?: string) => HTMLButtonElement} */
+export function button(text, action, className = "plain") {
+  const made = element("button", className, text);
   made.addEventListener("click", action);
   return made;
 }

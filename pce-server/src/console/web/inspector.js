@@ -27,11 +27,7 @@ const list = (title, items) =>
 /** @type {(site: Site, actions: Actions) => HTMLElement[]} */
 function ofSite(site, actions) {
   const { name, router_id: routerId, matrices = [], converters = [], restrictions = [] } = site.entry;
-  const useAs = (/** @type {"from" | "to"} */ end) => {
-    const made = element("button", "", `Path ${end} here`);
-    made.addEventListener("click", () => actions.useAs(end, site));
-    return made;
-  };
+  const useAs = (/** @type {"from" | "to"} */ end) => button(`Path ${end} here`, () => actions.useAs(end, site), "");
   const ofOwnLink = (/** @type {Link} */ link) => {
     const { from, to, from_port: near, to_port: far } = link.entry;
     const text = link.ends[0] === site ? `Port ${near} to ${to}` : `Port ${far} to ${from}`;
@@ -88,7 +84,7 @@ function ofLink(link, actions) {
     );
   const fibres = link.fibres.flatMap(({ ports, ways }) => {
     const strips = ways.map((way, back) =>
-      element("div", "", row(`To ${ends[1 - back].entry.name}`, freeShare(link, way)), strip(link, way)),
+      element("div", "way", row(`To ${ends[1 - back].entry.name}`, freeShare(link, way)), strip(link, way)),
     );
     return list(entry.components ? `Component, ports ${ports[0]} and ${ports[1]}` : "Spectrum", strips);
   });

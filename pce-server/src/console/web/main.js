@@ -41,7 +41,8 @@ function useAs(end, site) {
 /** @type {(query: object, isNew: boolean) => Promise<void>} */
 async function compute(query, isNew) {
   asked = query;
-  const report = await call("paths", query).catch((error) => error);
+  // Looking at a path must not keep its wavelength from the routers.
+  const report = await call("paths?hold=false", query).catch((error) => error);
   if (asked !== query || !network) return;
   if (report instanceof Error) {
     fill(answer, element("p", "problem", report instanceof Refusal ? report.message : "The server does not answer."));
@@ -51,7 +52,8 @@ async function compute(query, isNew) {
   const marks = marksOf(network, report);
   fill(answer, ...describe(network, report, select));
   map.mark(marks);
-  if (isNew) map.reveal([...marks.ends, ...marks.paths.flat().flatMap((link) => link.ends)]);
+  const places = [...marks.ends, ...marks.paths.flat(), ...(marks.fault ? [marks.fault] : [])];
+  if (isNew) map.reveal(places.flatMap((place) => ("ends" in place ? place.ends : place)));
 }
 
 /** @param {string} text @returns {Site[]} the nodes that match, best first */

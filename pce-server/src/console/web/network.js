@@ -16,7 +16,7 @@
  *
  * @typedef {{up: boolean, free: Run[]}} Way one direction of a fibre
  * @typedef {{ports: [number, number], ways: Way[]}} Fibre its ways are forward, and back unless the link is one-way
- * @typedef {{entry: NodeEntry, index: number, links: Link[], x: number, y: number}} Site a node
+ * @typedef {{entry: NodeEntry, shortName: string, index: number, links: Link[], x: number, y: number}} Site a node
  * @typedef {{entry: LinkEntry, ends: [Site, Site], grid: Grid, band: Run[], fibres: Fibre[], up: boolean,
  *   use: number, rank: number}} Link `use` is the share lit; `rank` counts earlier links between the same nodes
  * @typedef {{sites: Site[], links: Link[], byName: Map<string, Site>, wrap: number}} Network
@@ -24,8 +24,16 @@
 
 /** @param {{grid: Grid, nodes: NodeEntry[], links: LinkEntry[]}} ted @returns {Network} */
 export function readNetwork(ted) {
+  const skipped = sharedWord(ted.nodes.map(({ name }) => name)).length;
   /** @type {Site[]} */
-  const sites = ted.nodes.map((entry, index) => ({ entry, index, links: [], x: 0, y: 0 }));
+  const sites = ted.nodes.map((entry, index) => ({
+    entry,
+    shortName: entry.name.slice(skipped),
+    index,
+    links: [],
+    x: 0,
+    y: 0,
+  }));
   const byName = new Map(sites.map((site) => [site.entry.name, site]));
   const links = ted.links.map((entry) => {
     const ends = /** @type {[Site, Site]} */ ([byName.get(entry.from), byName.get(entry.to)]);
@@ -41,6 +49,12 @@ export function readNetwork(ted) {
     return link;
   });
   return { sites, links, byName, wrap: Infinity };
+}
+
+/** A word that every name starts with, such as GNPy's "roadm ", only takes up room. @param {string[]} names */
+function sharedWord(names) {
+  const word = names[0]?.match(/^\S+ /)?.[0] ?? "";
+  return names.every((name) => name.startsWith(word) && /^\p{L}{2}/u.test(name.slice(word.length))) ? word : "";
 }
 
 /** @type {(link: LinkEntry, fibre: FibreEntry, band: Run[]) => Fibre} */

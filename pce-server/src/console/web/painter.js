@@ -1,6 +1,7 @@
 // Draws the network on the map's canvas.
 
 import { blank, colour } from "./dom.js";
+import { Clutter, COST, writeNames } from "./names.js";
 
 /**
  * @import { Link, Network, Site } from "./network.js"
@@ -11,7 +12,8 @@ import { blank, colour } from "./dom.js";
 
 const SHADES = 10;
 const PARALLEL_GAP = 5;
-const MOST_LABELS = 160;
+/** Where nodes are drawn smaller than this, the map is too crowded for their names. */
+const NAMED_RADIUS = 1.6;
 
 /** @type {(camera: Camera, site: Site) => [number, number]} */
 export const onScreen = (camera, site) => [camera.x + site.x * camera.scale, camera.y + site.y * camera.scale];
@@ -46,7 +48,7 @@ export function paint(canvas, network, camera, marks, selected) {
     const [x, y] = onScreen(camera, site);
     return x > 0 && y > 0 && x < width && y < height;
   });
-  const radius = Math.max(0.9, Math.min(5.5, Math.sqrt((width * height) / (visible.length + 1)) / 17));
+  const radius = Math.max(0.9, Math.min(5.5, Math.sqrt((width * height) / (visible.length + 1)) / 22));
   context.lineCap = context.lineJoin = "round";
 
   /** @type {(links: Link[], style: string, lineWidth: number, dashes?: number[]) => void} */
@@ -110,9 +112,21 @@ export function paint(canvas, network, camera, marks, selected) {
   if (marks.fault) cross(context, network, camera, marks.fault);
 
   const chosen = [selected, marks.fault].flatMap((place) => (place && "ends" in place ? place.ends : (place ?? [])));
-  const onPaths = marks.paths.flat().flatMap((link) => link.ends);
-  const others = radius < 2 ? [] : visible.sort((one, other) => other.links.length - one.links.length);
-  label(context, camera, new Set([...marks.ends, ...chosen, ...(radius < 2 ? [] : onPaths), ...others]), radius, width);
+  const needed = new Set([...marks.ends, ...chosen]);
+  const clutter = new Clutter(width, height);
+  /** @type {(links: Link[], cost: number) => void} */
+  const avoid = (links, cost) =>
+    links.flatMap((link) => segments(network, camera, link)).forEach((line) => clutter.addLine(line, cost));
+  const named = radius < NAMED_RADIUS ? [] : visible.sort((one, other) => other.links.length - one.links.length);
+  avoid([...new Set(named.flatMap((site) => site.links))], COST.link);
+  avoid(marks.paths.flat(), COST.path);
+  for (const site of [...needed, ...named]) clutter.addBox(...onScreen(camera, site), radius, radius, COST.node);
+  const onPaths = radius < NAMED_RADIUS ? [] : marks.paths.flat().flatMap((link) => link.ends);
+  const names = [...new Set([...needed, ...onPaths, ...named])].map((site) => {
+    const [x, y] = onScreen(camera, site);
+    return { name: site.shortName, x, y, isNeeded: needed.has(site) };
+  });
+  writeNames(context, clutter, names, radius + 5);
 }
 
 /** @param {number} use */
@@ -130,30 +144,4 @@ function cross(context, network, camera, place) {
   const shape = new Path2D(`M${x - 7} ${y - 7}l14 14m0 -14l-14 14`);
   Object.assign(context, { strokeStyle: colour("panel"), lineWidth: 8 }).stroke(shape);
   Object.assign(context, { strokeStyle: colour("bad"), lineWidth: 3.5 }).stroke(shape);
-}
-
-/**
- * Names as many nodes as fit without overlap, in the order given.
- * @type {(context: CanvasRenderingContext2D, camera: Camera, sites: Set<Site>, radius: number, width: number) => void}
- */
-function label(context, camera, sites, radius, width) {
-  const style = { font: "12px system-ui, Arial, sans-serif", textBaseline: "middle", lineWidth: 3.5 };
-  Object.assign(context, style, { fillStyle: colour("ink"), strokeStyle: colour("ground") });
-  /** @type {{left: number, right: number, y: number}[]} */
-  const taken = [];
-  for (const site of sites) {
-    const [x, y] = onScreen(camera, site);
-    const [{ name }, gap] = [site.entry, Math.max(radius, 4) + 5];
-    const length = context.measureText(name).width;
-    const places = [x + gap, x - gap - length].map((left) => ({ left, right: left + length, y }));
-    const isClear = (/** @type {typeof taken[0]} */ box) =>
-      box.left > 0 &&
-      box.right < width &&
-      taken.every((other) => Math.abs(other.y - y) > 16 || other.right + 14 < box.left || box.right + 14 < other.left);
-    const box = places.find(isClear);
-    if (!box) continue;
-    context.strokeText(name, box.left, y);
-    context.fillText(name, box.left, y);
-    if (taken.push(box) === MOST_LABELS) return;
-  }
 }

@@ -65,19 +65,13 @@ export function describe(network, report, select) {
   if (noPath) {
     const { fault } = marksOf(network, report);
     const sentence = element("p", "", `${noPath.message.charAt(0).toUpperCase()}${noPath.message.slice(1)}.`);
-    const more =
-      fault &&
-      element(
-        "p",
-        "faint",
-        button("Show where it fails", () => select(fault)),
-      );
+    const more = fault && button("Show where it fails", () => select(fault), "");
     return [element("div", "no-path", element("h2", "", "No path", element("span", "", noPath.cause)), sentence, more)];
   }
   return paths.map((path, index) => {
     const sums = [
       counted(path.hops.length, "hop"),
-      path.length_km && `${number(path.length_km)} km`,
+      path.length_km && `${number(path.length_km < 100 ? path.length_km : Math.round(path.length_km))} km`,
       `cost ${number(path.cost ?? 0)}`,
       path.mode,
     ];
@@ -103,16 +97,17 @@ function describeHop(hop, link, select) {
   const fibre = link?.fibres.find(({ ports }) => !link.entry.components || String(ports[side]) === hop.fibre);
   /** @type {Run | undefined} */
   const chosen = label && (label.m ? [label.n - label.m, label.n + label.m - 1] : [label.n, label.n]);
+  const [near, far] = [link?.ends[side], link?.ends[1 - side]];
   const marks = [
-    converterOf(hop) !== undefined && `converter at ${from.node}`,
+    converterOf(hop) !== undefined && `converter at ${near?.shortName ?? from.node}`,
     hop.fibre && `fibre ${hop.fibre}`,
-    from.matrix !== undefined && `matrix ${from.matrix}`,
+    from.matrix !== undefined && near?.entry.matrices?.length !== 1 && `matrix ${from.matrix}`,
   ];
   return element(
     "li",
     "",
     row(
-      button(`${from.node} → ${to.node}`, () => link && select(link)),
+      button(`${near?.shortName ?? from.node} → ${far?.shortName ?? to.node}`, () => link && select(link)),
       label && labelText(label),
     ),
     element("div", "marks", ...marks.map((mark) => mark && element("span", "chip", mark))),
@@ -123,5 +118,6 @@ function describeHop(hop, link, select) {
 /** @param {Label} label */
 function labelText({ grid, n, thz, nm, width_ghz: width }) {
   if (grid === "cwdm") return `ch ${n} · ${nm} nm`;
-  return grid === "flexi" ? `${thz} THz · ${width} GHz` : `ch ${n} · ${thz.toFixed(2)} THz`;
+  const centre = `${thz.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 5 })} THz`;
+  return grid === "flexi" ? `${centre} · ${width} GHz` : `ch ${n} · ${centre}`;
 }
