@@ -9,6 +9,8 @@ services:
     image: pce
     # To serve your own network, mount its directory and add "--ted", "/ted/network.json".
     command: ["serve", "--config", "/etc/pce/pce.toml"]
+    # Passed on if it is set. Without it, the API refuses changes.
+    environment: [PCE_HTTP_TOKEN]
     ports: ["127.0.0.1:4189:4189", "127.0.0.1:9189:9189"]
     read_only: true
     cap_drop: [ALL]

@@ -17,7 +17,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      # Longer than `drain` in pce.toml.
+      # Longer than the preStop wait plus `drain` in pce.toml.
       terminationGracePeriodSeconds: 30
       securityContext:
         runAsNonRoot: true
@@ -32,6 +32,13 @@ spec:
         - name: pce
           image: pce
           args: ["serve", "--config", "/etc/pce/pce.toml"]
+          # PCE_HTTP_TOKEN and PCE_NATS, for changes over HTTP.
+          envFrom:
+            - secretRef: {name: pce, optional: true}
+          # SIGTERM closes the PCEP port, so wait until the Service has stopped sending routers here.
+          lifecycle:
+            preStop:
+              exec: {command: ["sleep", "5"]}
           ports:
             - {name: pcep, containerPort: 4189}
             - {name: http, containerPort: 9189}

@@ -6,6 +6,8 @@ spec:
   type: LoadBalancer
   # The allow-list, per-peer settings and the rule of one session to a router all need the router's own address.
   externalTrafficPolicy: Local
+  # A router returns to the same replica, which knows its path keys and its holds.
+  sessionAffinity: ClientIP
   selector: {app.kubernetes.io/name: pce}
   ports:
     - {name: pcep, port: 4189, targetPort: pcep}
@@ -16,6 +18,8 @@ kind: Service
 metadata:
   name: pce-http
 spec:
+  # A client that stays with one replica always reads its own changes.
+  sessionAffinity: ClientIP
   selector: {app.kubernetes.io/name: pce}
   ports:
     - {name: http, port: 9189, targetPort: http}
