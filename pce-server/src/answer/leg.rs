@@ -48,6 +48,7 @@ pub(super) struct Leg {
 }
 
 impl Leg {
+    #[inline(always)]
     pub fn new(ted: &Ted, hop: &rwa_core::Hop, usable: Option<&LabelSet>, ipv6: bool) -> Self {
         let link = ted.link(hop.link);
         let (tail, head) = (link.tail(hop.direction), link.head(hop.direction));
@@ -73,6 +74,7 @@ impl Leg {
         }
     }
 
+    #[inline(always)]
     pub fn write(&self, shape: Shape, style: ComponentStyle, bidirectional: bool, ero: &mut Vec<Hop>) {
         let link = match (shape, self.component, style) {
             (Shape::Nodes, ..) => return ero.push(Hop::strict(self.node)),

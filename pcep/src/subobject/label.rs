@@ -19,6 +19,7 @@ pub struct HopLabel {
 
 impl HopLabel {
     /// A wavelength or frequency slot, for the direction from destination to source if `upstream`.
+    #[inline]
     pub fn new(label: Label, upstream: bool) -> Self {
         let mut bytes = [0; 8];
         label.write(&mut &mut bytes[..]);

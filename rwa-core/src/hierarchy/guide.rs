@@ -12,6 +12,9 @@ use crate::problem::Problem;
 use crate::rules::Signal;
 use crate::{Metric, NodeId};
 
+/// With more lanes than this, it pays to sort the costs at a node.
+const MAX_LANES_TO_SCAN: usize = 128;
+
 /// The channels that have each cost at one node, cheapest first.
 type Levels = Vec<(u32, Channels)>;
 
@@ -29,9 +32,9 @@ pub(crate) struct Guide {
     /// The channels on which the source reaches the destination. No other is ever on offer.
     connected: Channels,
     vertices: Vec<Vertex>,
-    /// By block, then vertex, then lane.
+    /// By vertex, then lane.
     costs: Vec<u32>,
-    lanes_per_block: usize,
+    lanes: usize,
     /// By node, sorted on first use.
     levels: Vec<OnceCell<Levels>>,
 }
@@ -48,13 +51,19 @@ impl Guide {
             End::Destination => (problem.destination, [Slope::Down, Slope::Up]),
         };
         let (skeleton, nodes) = (problem.topology.skeleton(), problem.topology.node_count());
-        let mut costs = Vec::with_capacity(table.layers.len() * nodes * LANES);
+        let lanes = table.layers.len() * LANES;
+        let mut costs = vec![0; nodes * lanes];
         let mut distances = vec![Costs::BLOCKED; nodes];
         for (block, layer) in table.layers.iter().enumerate() {
             if Costs::<W, LANES>::select(&connected, block) != 0 {
                 to_all(skeleton, layer, skeleton.vertex(origin), slopes, &mut distances);
+                for (row, distances) in costs.chunks_exact_mut(lanes).zip(&distances) {
+                    row[block * LANES..][..LANES]
+                        .iter_mut()
+                        .zip(&distances.0)
+                        .for_each(|(to, &from)| *to = from.into());
+                }
             }
-            distances.iter().for_each(|lanes| costs.extend(lanes.0.map(Into::<u32>::into)));
         }
         Self {
             end,
@@ -62,7 +71,7 @@ impl Guide {
             connected,
             vertices: (0..nodes as u32).map(|node| skeleton.vertex(NodeId(node))).collect(),
             costs,
-            lanes_per_block: LANES,
+            lanes,
             levels: vec![OnceCell::new(); nodes],
         }
     }
@@ -79,7 +88,11 @@ impl Guide {
     /// The least cost between its end and a node on any of `channels`; `None` if none of them is of use.
     #[inline]
     pub fn least(&self, node: NodeId, channels: &[u64]) -> Option<u64> {
-        self.cheapest(node, channels).map(|(cost, _)| cost)
+        if self.lanes > MAX_LANES_TO_SCAN {
+            return self.cheapest(node, channels).map(|(cost, _)| cost);
+        }
+        let costs = self.costs_at(node);
+        bits::common(channels, &self.connected).map(|channel| costs[channel.index()]).min().map(u64::from)
     }
 
     /// That cost, and a set of channels that have it.
@@ -90,11 +103,13 @@ impl Guide {
         levels.iter().find(|(_, level)| meets(level)).map(|(cost, level)| (u64::from(*cost), &level[..]))
     }
 
+    #[inline]
+    fn costs_at(&self, node: NodeId) -> &[u32] {
+        &self.costs[self.vertices[node.index()] as usize * self.lanes..][..self.lanes]
+    }
+
     fn sort(&self, node: NodeId) -> Levels {
-        let (vertex, lanes) = (self.vertices[node.index()] as usize, self.lanes_per_block);
-        let cost = |channel: Channel| {
-            self.costs[(channel.index() / lanes * self.vertices.len() + vertex) * lanes + channel.index() % lanes]
-        };
+        let cost = |channel: Channel| self.costs_at(node)[channel.index()];
         let mut by_cost: Vec<_> =
             bits::iter(&self.connected).map(|channel| u64::from(cost(channel)) << 32 | u64::from(channel.0)).collect();
         by_cost.sort_unstable();

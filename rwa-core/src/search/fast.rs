@@ -5,14 +5,21 @@
 use smallvec::SmallVec;
 
 use super::{Rank, Steering, Walk, Work, bit_sets, without_loops};
-use crate::channels::{Channels, bits};
+use crate::channels::{Channel, Channels, bits};
 use crate::hierarchy::{self, Relaxed};
 use crate::problem::Problem;
-use crate::topology::{Measure, StrandId};
+use crate::topology::{Measure, Shortlist, StrandId};
 
 #[inline]
 pub(super) fn best_walk(problem: &Problem, to_beat: Rank, work: &mut Work) -> Option<Walk> {
-    if let Some(walk) = along_the_shortest_route(problem) {
+    let (measure, ends) = (Measure::Metric(problem.request.metric), [problem.source, problem.destination]);
+    let at_once = match problem.topology.shortlist(measure, ends) {
+        // A backup path may prefer a route that shares more.
+        _ if problem.view.signal.backup => None,
+        Some(shortlist) => on_the_shortlist(problem, shortlist),
+        None => along_the_shortest_route(problem),
+    };
+    if let Some(walk) = at_once {
         return (walk.rank() < to_beat).then_some(walk);
     }
     match hierarchy::solve(problem, work) {
@@ -21,12 +28,30 @@ pub(super) fn best_walk(problem: &Problem, to_beat: Rank, work: &mut Work) -> Op
     }
 }
 
+/// The best of the shortest routes that has a channel free.
+#[inline]
+fn on_the_shortlist(problem: &Problem, shortlist: &Shortlist) -> Option<Walk> {
+    let mut channels = Channels::any(problem.view.words());
+    let mut best: Option<(u64, Channel, &[StrandId])> = None;
+    for (cost, strands) in shortlist.routes() {
+        if best.is_some_and(|(least, ..)| cost > least) {
+            break;
+        }
+        channels.fill(!0);
+        if problem.narrow_along(strands, &mut channels) {
+            let channel = bits::first(&channels)?;
+            best = best.filter(|&(_, lowest, _)| lowest <= channel).or(Some((cost, channel, strands)));
+        } else if !problem.view.is_transparent {
+            // A converter may still open this route.
+            return None;
+        }
+    }
+    best.map(|(_, channel, strands)| Walk::transparent(problem, strands, channel))
+}
+
 /// If the empty network has just one shortest route, and a channel is free along it, nothing can be better.
 #[inline]
 fn along_the_shortest_route(problem: &Problem) -> Option<Walk> {
-    if problem.view.signal.backup {
-        return None;
-    }
     let topology = problem.topology;
     let tree = topology.bounds(Measure::Metric(problem.request.metric)).from(topology, problem.source);
     let mut channels = Channels::any(problem.view.words());

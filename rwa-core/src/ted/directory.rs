@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::net::IpAddr;
 
+use rustc_hash::FxHashMap;
+
 use crate::{Direction, FibreId, Interface, LinkId, Network, NodeId, Port};
 
 /// The link, or the component of a bundle, that ends at a port.
@@ -24,7 +26,8 @@ pub struct Attachment {
 #[derive(Debug, Default)]
 pub(super) struct Directory {
     pub names: HashMap<Box<str>, NodeId>,
-    pub router_ids: HashMap<IpAddr, NodeId>,
+    /// Read twice for each request. Its keys come from the TED, so no peer can make them collide.
+    pub router_ids: FxHashMap<IpAddr, NodeId>,
     pub addresses: HashMap<IpAddr, Attachment>,
     /// By node, then by port.
     attachments: Vec<Attachment>,

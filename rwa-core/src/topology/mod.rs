@@ -2,6 +2,7 @@
 
 mod bounds;
 mod features;
+mod shortlist;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -9,6 +10,8 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use bounds::{Bounds, Estimate};
 pub(crate) use features::Features;
 use gmpls::Grid;
+pub(crate) use shortlist::Shortlist;
+use shortlist::Shortlists;
 
 use crate::channels::ChannelSpace;
 use crate::hierarchy::Skeleton;
@@ -71,6 +74,7 @@ pub(crate) struct Topology {
     twins: Vec<Option<StrandId>>,
     weights: [Vec<u32>; Measure::COUNT],
     bounds: [OnceLock<Bounds>; Measure::COUNT],
+    shortlists: [OnceLock<Shortlists>; Measure::COUNT],
     skeleton: OnceLock<Arc<Skeleton>>,
     /// Equal for nodes that links join, whatever their direction and state.
     islands: Vec<NodeId>,
@@ -110,6 +114,7 @@ impl Topology {
             weights: std::array::from_fn(|index| strands.iter().map(|strand| weigh(index, strand)).collect()),
             islands: islands(network),
             bounds: Default::default(),
+            shortlists: Default::default(),
             skeleton: OnceLock::new(),
             strands,
             outgoing,
@@ -176,6 +181,12 @@ impl Topology {
     #[inline]
     pub fn bounds(&self, measure: Measure) -> &Bounds {
         self.bounds[measure.index()].get_or_init(|| Bounds::new(self, measure))
+    }
+
+    /// The shortest routes between two nodes, if the network is small.
+    #[inline]
+    pub fn shortlist(&self, measure: Measure, ends: [NodeId; 2]) -> Option<&Shortlist> {
+        self.shortlists[measure.index()].get_or_init(|| Shortlists::new(self.node_count())).get(self, measure, ends)
     }
 
     pub fn has_bounds(&self, measure: Measure) -> bool {

@@ -25,6 +25,13 @@ pub fn network(count: u32, grid: Grid, labels: RangeInclusive<i16>) -> Network {
     network
 }
 
+/// The same with lone nodes added, so many that `fast` takes it for a large network and asks its hierarchy.
+pub fn padded(network: &Network) -> Network {
+    let mut padded = network.clone();
+    padded.nodes.extend((0..128).map(|index| Node::new(format!("lone{index}"), Ipv4Addr::new(198, 18, 0, index))));
+    padded
+}
+
 /// Adds a link between two (node, port) pairs.
 pub fn join(network: &mut Network, from: (u32, u32), to: (u32, u32)) -> &mut Link {
     let [from, to] = [from, to].map(|(node, port)| LinkEnd::new(NodeId(node), Port(port)));

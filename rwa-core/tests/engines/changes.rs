@@ -2,7 +2,7 @@
 
 use rwa_core::{Engine, LinkId, Method, Network, NodeId, Request, Route, Ted, check};
 
-use crate::build::ted;
+use crate::build::{padded, ted};
 use crate::generate::Feature::{self, *};
 use crate::generate::{Generator, seeds};
 
@@ -52,6 +52,7 @@ fn answers_follow_changes(seed: u64, mut generator: Generator, network: &Network
         let by = |method| requests.iter().map(move |request| Engine::new(method).compute(ted, request));
         methods.iter().copied().flat_map(by).collect()
     };
+    let network = if seed.is_multiple_of(2) { network } else { &padded(network) };
     let mut history = History { generator, ted: ted(network), lit: Vec::new() };
     history.ted.prepare();
     let (mut before, mut changed) = (answers(&history.ted), 0);

@@ -2,7 +2,7 @@
 
 use rwa_core::{Engine, Method, ModeId, NoPath, Request, Route, Ted, check};
 
-use crate::build::ted;
+use crate::build::{padded, ted};
 use crate::exhaustive::{self, Rank};
 use crate::generate::Feature::{self, *};
 use crate::generate::{Generator, seeds};
@@ -26,12 +26,13 @@ pub fn valid_answer(method: Method, ted: &Ted, request: &Request) -> Result<Opti
 
 /// Gives the best route, if both engines find one as good.
 fn is_exact(case: &Case) -> Result<Option<Route>, String> {
-    let (network, request, ted) = (&case.network, &case.set.requests[0], ted(&case.network));
+    let (network, request) = (&case.network, &case.set.requests[0]);
+    let (ted, large) = (ted(network), ted(&padded(network)));
     let granted = exhaustive::with_wishes_granted(network, request);
     let best = exhaustive::best(network, &granted);
     let rank = |route: &Option<Route>| route.as_ref().map(|route| Rank::of(network, request, route));
-    for method in [Method::Fast, Method::Layered] {
-        let answer = valid_answer(method, &ted, request)?;
+    for (method, searched) in [(Method::Fast, &ted), (Method::Fast, &large), (Method::Layered, &ted)] {
+        let answer = valid_answer(method, searched, request)?;
         if rank(&answer) != rank(&best) {
             return Err(format!("{method:?} gives {answer:?}, but the best is {best:?}"));
         }

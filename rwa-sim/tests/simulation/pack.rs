@@ -72,7 +72,7 @@ fn an_answer_depends_on_the_request_and_the_ted_alone() {
 #[test]
 fn blocks_less_than_least_cost_on_both_grids() {
     let elastic = (flexi(72), elastic_mesh()["modes"].take(), Sizes::RateRange(25..=100), 45.0);
-    for (grid, modes, sizes, load) in [elastic, (fixed(8), json!([]), Sizes::Channel, 95.0)] {
+    for (grid, modes, sizes, load) in [elastic, (fixed(8), json!([]), Sizes::Channel, 75.0)] {
         let mut network: Value = serde_json::from_str(&ted_ingest::to_json(&ted_ingest::nsfnet())).unwrap();
         (network["grid"], network["modes"]) = (grid, modes);
         let (ted, traffic) = (ted(&network), traffic(sizes, false, 2000));

@@ -1,9 +1,8 @@
 //! A* over partial pairs, from one end of a request to the other.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-
-use smallvec::SmallVec;
 
 use super::pairs::{NONE, Pair, Pairs};
 use crate::channels::Channels;
@@ -48,8 +47,6 @@ struct Move {
     channels: Channels,
 }
 
-type Moves = SmallVec<[Move; 6]>;
-
 #[derive(Debug)]
 pub(super) struct Front<'a> {
     course: Course<'a>,
@@ -62,6 +59,10 @@ pub(super) struct Front<'a> {
     pairs: Pairs,
     /// Among equal bounds the newest pair comes first, which heads for the goal.
     queue: BinaryHeap<(Reverse<u64>, u32)>,
+    /// By node, on first use: the least cost to the goal on any channel.
+    distances: Vec<OnceCell<Option<u64>>>,
+    /// Scratch memory: the moves of each path.
+    options: [Vec<Move>; 2],
     floor: u64,
     comparisons: usize,
     made: usize,
@@ -75,9 +76,21 @@ impl<'a> Front<'a> {
             End::Source => (problem.destination, problem.source),
             End::Destination => (problem.source, problem.destination),
         };
-        let (any, pairs, contested, queue) = (Channels::any(words), Pairs::new(words), Vec::new(), BinaryHeap::new());
-        let mut front =
-            Self { course, guide, start, goal, any, contested, pairs, queue, floor: 0, comparisons: 0, made: 0 };
+        let mut front = Self {
+            course,
+            guide,
+            start,
+            goal,
+            any: Channels::any(words),
+            contested: Vec::new(),
+            pairs: Pairs::new(words),
+            queue: BinaryHeap::new(),
+            distances: vec![OnceCell::new(); problem.topology.node_count()],
+            options: Default::default(),
+            floor: 0,
+            comparisons: 0,
+            made: 0,
+        };
         front.restart();
         front
     }
@@ -134,10 +147,13 @@ impl<'a> Front<'a> {
     fn extend(&mut self, index: u32, least: u64, to_beat: u64) {
         let (survives, compared) = self.pairs.drop_settled(index);
         self.comparisons += compared;
+        if !survives {
+            return;
+        }
         let (pair, channels) = self.pairs.get(index);
         let (one, other) = channels.split_at(self.any.len());
         let stay = |tip, channels: &[u64]| {
-            let rest = self.guide.least(tip, channels).filter(|_| survives)?;
+            let rest = self.guide.least(tip, channels)?;
             Some(Move { strand: None, tip, cost: 0, rest, takes: 0, channels: channels.into() })
         };
         let (Some(one), Some(other)) = (stay(pair.tips[0], one), stay(pair.tips[1], other)) else { return };
@@ -149,16 +165,24 @@ impl<'a> Front<'a> {
 
         // From one node both paths move at once, so that they part.
         let lags = pair.tips.map(|tip| self.lag(tip));
-        let options = |path: usize, now: Move| {
-            if lags[path] >= lags[1 - path] { self.moves(path, &now, pair.taken) } else { Moves::from_iter([now]) }
-        };
-        let (ones, others) = (options(0, one), options(1, other));
-        for moves in ones.iter().flat_map(|one| others.iter().map(move |other| [one, other])) {
-            let least = pair.cost + moves.iter().map(|each| each.cost + each.rest).sum::<u64>();
-            if least < to_beat && self.are_apart(moves) {
-                self.enqueue(index, &pair, moves, least);
+        let mut options = std::mem::take(&mut self.options);
+        for (path, stay) in [one, other].into_iter().enumerate() {
+            options[path].clear();
+            if lags[path] >= lags[1 - path] {
+                self.find_moves(path, &stay, pair.taken, &mut options[path]);
+            } else {
+                options[path].push(stay);
             }
         }
+        for one in &options[0] {
+            for other in &options[1] {
+                let least = pair.cost + one.cost + one.rest + other.cost + other.rest;
+                if least < to_beat && self.are_apart([one, other]) {
+                    self.enqueue(index, &pair, [one, other], least);
+                }
+            }
+        }
+        self.options = options;
     }
 
     fn enqueue(&mut self, parent: u32, before: &Pair, moves @ [one, other]: [&Move; 2], least: u64) {
@@ -178,10 +202,10 @@ impl<'a> Front<'a> {
 
     /// An order of the nodes in which the goal is the least.
     fn lag(&self, node: NodeId) -> (bool, Option<u64>, NodeId) {
-        (node != self.goal, self.guide.least(node, &self.any), node)
+        (node != self.goal, *self.distances[node.index()].get_or_init(|| self.guide.least(node, &self.any)), node)
     }
 
-    fn moves(&self, path: usize, from: &Move, taken: u64) -> Moves {
+    fn find_moves(&self, path: usize, from: &Move, taken: u64, moves: &mut Vec<Move>) {
         let problem = &self.course.problems[path];
         let step = |strand: StrandId| {
             let (tip, claim, mut channels) = (self.tip(strand), self.claim(strand), from.channels.clone());
@@ -191,8 +215,8 @@ impl<'a> Front<'a> {
             Some(Move { strand: Some(strand), tip, cost: problem.cost(strand), rest, takes, channels })
         };
         match self.guide.end() {
-            End::Source => problem.topology.incoming(from.tip).filter_map(step).collect(),
-            End::Destination => problem.topology.outgoing(from.tip).iter().copied().filter_map(step).collect(),
+            End::Source => moves.extend(problem.topology.incoming(from.tip).filter_map(step)),
+            End::Destination => moves.extend(problem.topology.outgoing(from.tip).iter().copied().filter_map(step)),
         }
     }
 
