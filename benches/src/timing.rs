@@ -28,11 +28,23 @@ pub struct Contender<'a> {
     /// Answers the request at a position, going round the list.
     answer: Box<dyn FnMut(usize) -> Outcome + 'a>,
     next: usize,
+    /// The fewest requests in a turn, however long they take.
+    least_turn: usize,
 }
 
 impl<'a> Contender<'a> {
     pub fn new<T>(name: &'static str, requests: &'a [T], mut answer: impl FnMut(&T) -> Outcome + 'a) -> Self {
-        Self { name, answer: Box::new(move |position| answer(&requests[position % requests.len()])), next: 0 }
+        Self {
+            name,
+            answer: Box::new(move |position| answer(&requests[position % requests.len()])),
+            next: 0,
+            least_turn: 1,
+        }
+    }
+
+    /// For a search whose few hardest requests take much of its time. Short turns would mostly miss them.
+    pub fn heavy_tailed(self) -> Self {
+        Self { least_turn: 2000, ..self }
     }
 
     /// The mean time of the next `count` requests, in seconds.
@@ -113,7 +125,7 @@ impl Effort {
             contender.run(32);
             let each = contender.estimate(self.shortest_turn);
             let [fewest, most] = [self.shortest_turn, self.longest_turn].map(|turn| turn.as_secs_f64() / each);
-            Self::FAIR_SAMPLE.clamp(fewest, most).ceil() as usize
+            contender.least_turn.max(Self::FAIR_SAMPLE.clamp(fewest, most).ceil() as usize)
         });
         let mut means = [const { Vec::new() }; N];
         for index in (0..N).cycle().take(N * self.rounds) {

@@ -112,7 +112,7 @@ pub fn diverse_pairs(bench: &mut Bench) -> Result<()> {
     let sets: Vec<_> = requests.iter().map(pair).collect();
     let pairs =
         Contender::new("fast, a pair", &sets, |set| Outcome::of(Engine::default().compute_set(ted, set).as_deref()));
-    let [pair, single] = bench.race(&workload, [pairs, layered(ted, requests)]);
+    let [pair, single] = bench.race(&workload, [pairs.heavy_tailed(), layered(ted, requests)]);
     bench.figure("time of a node-diverse pair over one `layered` path", pair.mean / single.mean, "x", AtMost(1.0));
     bench.figure(OUT_OF_BUDGET, 100.0 * pair.out_of_budget, "%", Under(1.0));
     Ok(())
