@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use rwa_core::{
-    Cost, Diversity, Engine, Gbps, Method, NoPath, NodeId, Request, Resource, Route, Srlg, Synchronised, Ted, check,
+    Cost, Diversity, Engine, Method, NoPath, NodeId, Request, Resource, Route, Srlg, Synchronised, Ted, check,
 };
 
 use crate::build::{GHZ_50, join, network, request, ted};
