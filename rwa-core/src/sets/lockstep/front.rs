@@ -132,7 +132,11 @@ impl<'a> Front<'a> {
 
     /// Both paths are whole. `None` if they cross, and the search has started again.
     fn arrive(&mut self, index: u32) -> Option<Progress> {
-        let paths = self.pairs.paths(index);
+        let mut paths = self.pairs.paths(index);
+        if self.course.is_symmetric {
+            // The first member is usually the working path.
+            paths.sort_by_key(|path| path.iter().map(|&id| self.course.problems[0].cost(id)).sum::<u64>());
+        }
         let [one, other] = paths.each_ref().map(|path| path.iter().map(|&id| self.claim(id)).collect::<Vec<_>>());
         let known = self.contested.len();
         self.contested.extend(one.into_iter().filter(|claim| other.contains(claim)));
