@@ -93,6 +93,17 @@ weight!(u16, u32);
 pub(super) struct Costs<W, const LANES: usize>(pub [W; LANES]);
 
 impl<W: Weight, const LANES: usize> Costs<W, LANES> {
+    /// The next cost after `cost`, in every lane.
+    #[inline(always)]
+    pub fn just_above(cost: W) -> Self {
+        Self([cost.plus(W::capped(1)); LANES])
+    }
+
+    #[inline(always)]
+    pub fn least(&self) -> W {
+        self.0.into_iter().fold(W::LIMIT, W::min)
+    }
+
     #[inline(always)]
     fn zip(&self, other: &Self, operation: impl Fn(W, W) -> W) -> Self {
         let mut result = *self;

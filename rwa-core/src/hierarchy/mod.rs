@@ -53,8 +53,6 @@ enum CostTable {
 pub(crate) struct Relaxed {
     /// The channels on which the ends are connected.
     pub connected: Channels,
-    /// A lower bound for each channel. It is exact unless it is the most that a weight can hold.
-    costs: SmallVec<[u32; 128]>,
     best: Option<Rank>,
     /// A loop-free route that has the best rank, if its cost is exact.
     pub route: Option<Vec<StrandId>>,
@@ -66,15 +64,35 @@ impl Relaxed {
         self.best
     }
 
+    fn record_best(&mut self, cost: u32, first_channel: Channel) {
+        self.best = Some(Rank { score: Score { cost: cost.into(), ..Score::default() }, first_channel });
+    }
+}
+
+/// A lower bound for each connected channel. It is exact unless it is the most that a weight can hold.
+#[derive(Debug)]
+pub(crate) struct ChannelCosts<'a> {
+    connected: &'a Channels,
+    costs: SmallVec<[u32; 128]>,
+}
+
+impl<'a> ChannelCosts<'a> {
+    /// `relaxed` is the solution of `problem`.
+    pub fn new(problem: &Problem, relaxed: &'a Relaxed) -> Self {
+        let (skeleton, connected) = (problem.topology.skeleton(), &relaxed.connected);
+        let ends = [problem.source, problem.destination].map(|node| skeleton.vertex(node));
+        let costs = match problem.view.hierarchy.tables(problem).1 {
+            CostTable::Narrow(table) => query::costs(skeleton, table, ends, connected),
+            CostTable::Wide(table) => query::costs(skeleton, table, ends, connected),
+        };
+        Self { connected, costs }
+    }
+
     /// The channels on which a walk might cost this little.
-    pub fn channels_costing(&self, cost: RangeToInclusive<u64>) -> Channels {
+    pub fn costing(&self, cost: RangeToInclusive<u64>) -> Channels {
         let mut channels = self.connected.clone();
         bits::retain(&mut channels, |channel| cost.contains(&self.costs[channel.index()].into()));
         channels
-    }
-
-    fn record_best(&mut self, cost: u32, first_channel: Channel) {
-        self.best = Some(Rank { score: Score { cost: cost.into(), ..Score::default() }, first_channel });
     }
 }
 

@@ -56,31 +56,31 @@ where
     Costs<W, LANES>: Scratch,
 {
     let query = Query::new(inputs.skeleton, ends);
-    let length = query.chains[0].len() + query.chains[1].len();
+    let length = query.length();
     let mut relaxed = Relaxed { connected: Channels::none(inputs.view.words()), ..Relaxed::default() };
     Reach::with_scratch(length, |distances| {
         for (layer, words) in reach.layers.iter().zip(relaxed.connected.chunks_mut(2)) {
-            words.copy_from_slice(&sweep(&query, layer, distances).0[..words.len()]);
+            words.copy_from_slice(&sweep(&query, layer, distances, |total| *total).0[..words.len()]);
         }
     });
     if bits::is_empty(&relaxed.connected) {
         return relaxed;
     }
-    relaxed.costs.resize(costs.layers.len() * LANES, u32::MAX);
     Costs::<W, LANES>::with_scratch(2 * length, |scratch| {
         let (mut distances, mut best_distances) = scratch.split_at_mut(length);
         let mut best: Option<(W, usize, usize)> = None;
-        for (block, layer) in costs.layers.iter().enumerate() {
+        // First fit leaves the highest channels freest, so they bound the others best.
+        for (block, layer) in costs.layers.iter().enumerate().rev() {
             let connected = Costs::<W, LANES>::select(&relaxed.connected, block);
             if connected == 0 {
                 continue;
             }
-            let totals = sweep(&query, layer, distances).0;
-            relaxed.costs[block * LANES..][..LANES].copy_from_slice(&totals.map(Into::into));
-            let least = totals.into_iter().fold(W::LIMIT, W::min);
-            if best.is_none_or(|(cost, ..)| least < cost) {
+            let to_match = best.map_or(W::LIMIT, |(cost, ..)| cost);
+            let totals = sweep(&query, layer, distances, |totals| Costs::just_above(totals.least().min(to_match)));
+            let least = totals.least();
+            if least <= to_match {
                 best = (0..LANES)
-                    .find(|&lane| totals[lane] == least && connected >> lane & 1 == 1)
+                    .find(|&lane| totals.0[lane] == least && connected >> lane & 1 == 1)
                     .map(|lane| (least, block, lane));
                 std::mem::swap(&mut distances, &mut best_distances);
             }
@@ -96,6 +96,28 @@ where
     relaxed
 }
 
+/// The cost on each channel of the blocks that have a connected one.
+pub(super) fn costs<W: Weight, const LANES: usize>(
+    skeleton: &Skeleton,
+    table: &Table<Costs<W, LANES>>,
+    ends: [Vertex; 2],
+    connected: &Channels,
+) -> SmallVec<[u32; 128]>
+where
+    Costs<W, LANES>: Scratch,
+{
+    let query = Query::new(skeleton, ends);
+    let mut costs = SmallVec::from_elem(u32::MAX, table.layers.len() * LANES);
+    Costs::<W, LANES>::with_scratch(query.length(), |distances| {
+        for (block, (layer, costs)) in table.layers.iter().zip(costs.chunks_exact_mut(LANES)).enumerate() {
+            if Costs::<W, LANES>::select(connected, block) != 0 {
+                costs.copy_from_slice(&sweep(&query, layer, distances, |totals| *totals).0.map(Into::into));
+            }
+        }
+    });
+    costs
+}
+
 impl<'a> Query<'a> {
     fn new(skeleton: &'a Skeleton, ends: [Vertex; 2]) -> Self {
         let mut chains = [Chain::new(), Chain::new()];
@@ -109,31 +131,48 @@ impl<'a> Query<'a> {
         let common = chains[0].iter().zip(&chains[1]).take_while(|(one, other)| one == other).count();
         Self { skeleton, chains, common }
     }
-}
 
-/// Fills `distances` with those from the source to its ancestors and then those to the destination, and joins them.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn sweep<B: Block>(query: &Query, layer: &Layer<B>, distances: &mut [B]) -> B {
-    distances.fill(B::BLOCKED);
-    let (from_source, to_destination) = distances.split_at_mut(query.chains[0].len());
-    for ((chain, slope), distances) in query.chains.iter().zip(SLOPES).zip([&mut *from_source, &mut *to_destination]) {
-        distances[chain.len() - 1] = B::FREE;
-        for (depth, &vertex) in chain.iter().enumerate().rev() {
-            let (here, place) = (distances[depth], query.skeleton.place(vertex));
-            if here == B::BLOCKED {
-                continue;
-            }
-            for (&head, weight) in query.skeleton.head_depths(place).iter().zip(layer.weights(place, slope)) {
+    fn length(&self) -> usize {
+        self.chains[0].len() + self.chains[1].len()
+    }
+
+    /// Follows the arcs of one end's ancestor at `depth`, unless it is no better than `ceiling` in any lane.
+    #[inline(always)]
+    fn relax<B: Block>(&self, layer: &Layer<B>, end: usize, depth: usize, ceiling: &B, distances: &mut [B]) {
+        let here = distances[depth];
+        if ceiling.or(&here) != *ceiling {
+            let place = self.skeleton.place(self.chains[end][depth]);
+            for (&head, weight) in self.skeleton.head_depths(place).iter().zip(layer.weights(place, SLOPES[end])) {
                 let there = &mut distances[head as usize];
                 *there = there.or(&here.then(weight));
             }
         }
     }
-    let mut total = B::BLOCKED;
-    for (up, down) in from_source[..query.common].iter().zip(&*to_destination) {
-        total = total.or(&up.then(down));
+}
+
+/// Fills `distances` with those from the source to its ancestors and then those to the destination, and joins them.
+///
+/// `ceiling_of` turns the totals so far into the weights that are no longer of interest. Only totals that are better
+/// than those come out exact.
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
+fn sweep<B: Block, F: Fn(&B) -> B>(query: &Query, layer: &Layer<B>, distances: &mut [B], ceiling_of: F) -> B {
+    distances.fill(B::BLOCKED);
+    let (from_source, to_destination) = distances.split_at_mut(query.chains[0].len());
+    let mut totals = B::BLOCKED;
+    let ceiling = ceiling_of(&totals);
+    for (end, distances) in [&mut *from_source, &mut *to_destination].into_iter().enumerate() {
+        distances[distances.len() - 1] = B::FREE;
+        for depth in (query.common..distances.len()).rev() {
+            query.relax(layer, end, depth, &ceiling, distances);
+        }
     }
-    total
+    for depth in (0..query.common).rev() {
+        totals = totals.or(&from_source[depth].then(&to_destination[depth]));
+        let ceiling = ceiling_of(&totals);
+        query.relax(layer, 0, depth, &ceiling, from_source);
+        query.relax(layer, 1, depth, &ceiling, to_destination);
+    }
+    totals
 }
 
 /// Recovers the strands behind the weights of one lane.

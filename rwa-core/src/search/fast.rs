@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Rank, Steering, Walk, Work, bit_sets, without_loops};
 use crate::channels::{Channel, Channels, bits};
-use crate::hierarchy::{self, Relaxed};
+use crate::hierarchy::{self, ChannelCosts, Relaxed};
 use crate::problem::Problem;
 use crate::topology::{Measure, Shortlist, StrandId};
 
@@ -80,10 +80,11 @@ fn from_relaxed(problem: &Problem, relaxed: &Relaxed, mut to_beat: Rank, work: &
         return Some(Walk::transparent(problem, strands, least.first_channel));
     }
     // The cheapest channels first: their best walk usually rules out most of the others.
-    let cheapest = relaxed.channels_costing(..=least.score.cost);
+    let costs = ChannelCosts::new(problem, relaxed);
+    let cheapest = costs.costing(..=least.score.cost);
     let best = with_bit_sets(problem, &cheapest, to_beat, work);
     to_beat = best.as_ref().map_or(to_beat, Walk::rank);
-    let mut others = relaxed.channels_costing(..=to_beat.score.cost);
+    let mut others = costs.costing(..=to_beat.score.cost);
     bits::subtract(&mut others, &cheapest).then(|| with_bit_sets(problem, &others, to_beat, work)).flatten().or(best)
 }
 
