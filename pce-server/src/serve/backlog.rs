@@ -11,12 +11,11 @@ use super::compute::Report;
 use super::ledger::Ledger;
 use super::pool::{Done, Size, Task};
 use super::status::SessionInfo;
+use super::turn::Turn;
 use super::{Shared, lock};
 use crate::answer::Job;
 use crate::metrics::Ending;
 
-/// How long a session computes on its socket's thread in one turn. What else it has read goes to the pool.
-pub const INLINE_TIME: Duration = Duration::from_millis(1);
 /// A request counts once more for each so many bytes, so that the limits bound memory too.
 const BYTES_PER_LOAD: usize = 256;
 
@@ -26,7 +25,7 @@ pub struct Backlog<'a> {
     peer: IpAddr,
     pub ledger: Ledger<'a>,
     report: Report,
-    inline_time: Duration,
+    turn: Turn,
     /// This turn's tasks. They go to the pool together, so that their priorities count.
     staged: Vec<Task>,
     /// All that is staged, waiting or being computed.
@@ -43,7 +42,7 @@ impl<'a> Backlog<'a> {
             peer: info.peer,
             ledger: Ledger::new(shared, info),
             report: Report::default(),
-            inline_time: Duration::ZERO,
+            turn: Turn::default(),
             staged: Vec::new(),
             size: Size::default(),
             channel: unbounded_channel(),
@@ -62,9 +61,9 @@ impl<'a> Backlog<'a> {
 
     /// Answers a job of so many `bytes` at once if that is cheap, and else queues it.
     pub fn take(&mut self, job: Job, bytes: usize, now: Instant, out: &mut BytesMut) {
-        if self.inline_time < INLINE_TIME {
+        if self.turn.may_compute() {
             let answered = self.report.compute(&self.shared.live, &job, out, Job::try_quickly);
-            self.inline_time += self.report.took;
+            self.turn.charge(self.report.took);
             if answered {
                 return self.ledger.record(&mut self.report);
             }
@@ -118,7 +117,7 @@ impl<'a> Backlog<'a> {
         if !self.staged.is_empty() {
             self.shared.pool.submit(self.peer, std::mem::take(&mut self.staged).into_iter());
         }
-        self.inline_time = Duration::ZERO;
+        self.turn.end();
         self.report.snapshot = None;
         self.ledger.publish(self.size.requests);
         self.update_overload()

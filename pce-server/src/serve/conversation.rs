@@ -9,13 +9,12 @@ use pcep::{Message, MessageType, Role, Session, SessionConfig, SessionEnd, Sessi
 use tracing::{debug, info};
 
 use super::Shared;
-use super::backlog::{Backlog, INLINE_TIME};
+use super::backlog::Backlog;
 use super::status::SessionInfo;
+use super::turn::TURN;
 use crate::answer::{self, Arrivals, Intake};
 use crate::config::Peer;
 
-/// How long a session keeps its thread before the others get it.
-pub const TURN: Duration = INLINE_TIME.saturating_mul(2);
 /// With this many bytes unsent, a session takes no more requests.
 const MAX_UNSENT: usize = 64 * 1024;
 /// After this long, a connection that is still opening makes way for a new one from its address.

@@ -21,6 +21,7 @@ mod session;
 mod status;
 mod throttle;
 mod tls;
+mod turn;
 
 use std::fmt::Display;
 use std::io;

@@ -14,7 +14,8 @@ use tokio::time::{sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
 use super::connect::Stream;
-use super::conversation::{Conversation, TURN};
+use super::conversation::Conversation;
+use super::turn::TURN;
 use crate::metrics::Closure;
 
 /// A session starts with small reads, and doubles them while they come back full.
