@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use ted_ingest::ImportOptions;
 use ted_ingest::store::Store;
 
 use super::{Current, Edit, Proposal, Refusal};
+use crate::commands::ted::built_in;
 
 #[derive(Debug)]
 pub struct Local {
@@ -15,11 +17,16 @@ pub struct Local {
 
 impl Local {
     /// Starts from what the state directory holds, brought up to date with the TED file if there is one.
-    pub fn open(current: Arc<Current>, state_dir: Option<&Path>, file: Option<Edit>) -> anyhow::Result<Self> {
+    pub fn open(
+        current: Arc<Current>,
+        state_dir: Option<&Path>,
+        file: Option<Edit>,
+        options: &ImportOptions,
+    ) -> anyhow::Result<Self> {
         let (store, stored) = state_dir.map(Store::open).transpose()?.unzip();
         let mut local = Self { current, store };
         let Some(stored) = stored.flatten() else {
-            local.commit(&file.unwrap_or_else(|| Edit::Replace(ted_ingest::nsfnet())).into())?;
+            local.commit(&file.map_or_else(|| built_in_network(options), Ok)?.into())?;
             return Ok(local);
         };
         let version = stored.version;
@@ -49,4 +56,10 @@ impl Local {
         self.current.publish(next);
         Ok(version)
     }
+}
+
+fn built_in_network(options: &ImportOptions) -> anyhow::Result<Edit> {
+    let loaded = built_in(options)?;
+    loaded.notes.iter().for_each(|note| tracing::info!("the built-in network: {note}"));
+    Ok(Edit::Replace(loaded.ted))
 }

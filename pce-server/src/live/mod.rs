@@ -96,8 +96,8 @@ impl Live {
             spawn_until(&stop, task);
             Keeper::Replica(replica)
         } else {
-            let current = current.clone();
-            let open = move || Local::open(current, settings.state_dir.as_deref(), contents.map(Edit::from));
+            let (current, options) = (current.clone(), import_options.clone());
+            let open = move || Local::open(current, settings.state_dir.as_deref(), contents.map(Edit::from), &options);
             Keeper::Local(Arc::new(Mutex::new(blocking(open).await?)))
         };
 

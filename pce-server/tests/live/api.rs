@@ -19,6 +19,14 @@ fn health_readiness_and_metrics_describe_the_built_in_ted() {
 }
 
 #[test]
+fn the_built_in_ted_takes_modes_and_says_that_it_keeps_its_grid() {
+    let modes = concat!(env!("CARGO_MANIFEST_DIR"), "/../rwa-sim/blocking/modes.json");
+    let server = Server::builder().args(["--modes", modes, "--band", "1..4"]).start();
+    assert_eq!(server.get("/v1/ted").json()["modes"][0]["name"], "16QAM-50G");
+    server.wait_for_log("has its own grid");
+}
+
+#[test]
 fn a_server_whose_feed_is_away_is_healthy_but_not_ready() {
     // It takes connections and never speaks.
     let silent = std::net::TcpListener::bind("127.0.0.1:0").unwrap();

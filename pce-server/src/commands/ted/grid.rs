@@ -71,7 +71,7 @@ impl GridArgs {
         let options = self.options()?;
         let loaded = match file {
             Some(file) => ted_ingest::load(file, &options)?,
-            None => ted_ingest::read(ted_ingest::to_json(&ted_ingest::nsfnet()).as_bytes(), &options)?,
+            None => built_in(&options)?,
         };
         print_notes(&loaded);
         Ok(loaded.ted)
@@ -92,6 +92,11 @@ impl GridArgs {
         };
         Ok(Some(Band { grid, labels }))
     }
+}
+
+/// The built-in network, read as a TED file would be, so that `--modes` applies to it.
+pub fn built_in(options: &ImportOptions) -> anyhow::Result<Loaded> {
+    Ok(ted_ingest::read(ted_ingest::to_json(&ted_ingest::nsfnet()).as_bytes(), options)?)
 }
 
 pub(super) fn print_notes(loaded: &Loaded) {

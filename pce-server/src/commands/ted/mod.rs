@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use account::Account;
 use anyhow::Context;
-pub use grid::GridArgs;
+pub use grid::{GridArgs, built_in};
 use rwa_core::Faults;
 use serde_json::json;
 use ted_ingest::{Demand, LoadError};
