@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use ip::Reassembler;
 use pcap_parser::traits::PcapNGPacketBlock;
-use pcap_parser::{Block, PcapBlockOwned, PcapError};
+use pcap_parser::{Block, PIB_MAGIC, PcapBlockOwned, PcapError, SHB_MAGIC};
 
 /// An IP packet, put together from its fragments and taken out of a GRE tunnel.
 #[derive(Debug, Clone, Copy)]
@@ -53,7 +53,11 @@ pub fn read_packets(bytes: &[u8], each: impl FnMut(Packet<'_>)) -> Result<Vec<St
     let reader = is_capture(bytes).then(|| pcap_parser::create_reader(bytes.len() + 1, bytes).ok());
     let mut reader = reader.flatten().ok_or(CaptureError::NotACapture)?;
     let mut walk = Walk::new(each);
+    let is_pcapng = bytes.starts_with(&SHB_MAGIC.to_le_bytes());
     let is_whole = loop {
+        if is_pcapng && starts_with_short_process_block(reader.data()) {
+            break false;
+        }
         match reader.next() {
             Ok((length, block)) => {
                 walk.read_block(block);
@@ -72,6 +76,12 @@ pub fn read_packets(bytes: &[u8], each: impl FnMut(Packet<'_>)) -> Result<Vec<St
         walk.unknown_link_type.map(|link_type| format!("frames of link type {link_type} are ignored")),
     ];
     Ok(notes.into_iter().flatten().collect())
+}
+
+/// pcap-parser 0.17 overflows on this one kind of block if its length is less than its type and two length fields take.
+fn starts_with_short_process_block(bytes: &[u8]) -> bool {
+    let [kind, length, ..] = *bytes.as_chunks().0 else { return false };
+    [u32::from_le_bytes, u32::from_be_bytes].iter().any(|read| read(kind) == PIB_MAGIC && read(length) < 12)
 }
 
 #[derive(Clone, Copy)]

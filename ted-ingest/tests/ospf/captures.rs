@@ -149,6 +149,20 @@ fn a_file_cut_anywhere_gives_its_whole_packets_or_an_error() {
 }
 
 #[test]
+fn a_process_block_shorter_than_its_own_header_is_a_damaged_end() {
+    for length in 0..12 {
+        let learned = import(&[pcapng(&link()), little_endian(&[0x8000_0001, length, 0, length])].concat()).unwrap();
+        assert!(is_up(&learned.network, 1, 2));
+        assert_noted(&learned, "cut short or damaged");
+
+        let section = [0x0A0D_0D0A, 28, 0x1A2B_3C4D, 0x0001_0000, u32::MAX, u32::MAX, 28];
+        let big_endian = [&section[..], &[0x8000_0001, length, 0, length]].concat();
+        let notes = read_packets(&Vec::from_iter(big_endian.into_iter().flat_map(u32::to_be_bytes)), |_| {}).unwrap();
+        assert!(notes[0].contains("cut short or damaged"), "{notes:?}");
+    }
+}
+
+#[test]
 fn no_changed_byte_causes_a_panic_or_a_wrong_metric() {
     for file in [pcap(RAW_IP, &[link()]), pcapng(&link())] {
         for (at, bits) in (0..file.len()).flat_map(|at| [1, 0x0C, 0x80].map(|bits| (at, bits))) {
