@@ -41,7 +41,7 @@ pub enum CaptureError {
 
 /// Whether `bytes` start as a pcap or pcapng file does.
 pub fn is_capture(bytes: &[u8]) -> bool {
-    const MAGIC_NUMBERS: [u32; 4] = [0xA1B2_C3D4, 0xA1B2_3C4D, 0xA1B2_CD34, 0x0A0D_0D0A];
+    const MAGIC_NUMBERS: [u32; 4] = [0xA1B2_C3D4, 0xA1B2_3C4D, 0xA1B2_CD34, SHB_MAGIC];
     bytes.first_chunk().is_some_and(|&magic| {
         MAGIC_NUMBERS.contains(&u32::from_be_bytes(magic)) || MAGIC_NUMBERS.contains(&u32::from_le_bytes(magic))
     })
