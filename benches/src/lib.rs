@@ -1,9 +1,11 @@
 //! The engine benchmark: networks, workloads, baselines, and the table of speed targets.
 
+mod carrier;
 mod dijkstra;
 mod footprint;
 mod report;
 mod rows;
+mod server;
 mod timing;
 mod topology;
 mod workload;
@@ -11,3 +13,4 @@ mod workload;
 pub use footprint::Footprint;
 pub use report::Report;
 pub use rows::{Settings, names, run};
+pub use server::{Server, post};

@@ -30,6 +30,9 @@ pub struct Contender<'a> {
     next: usize,
     /// The fewest requests in a turn, however long they take.
     least_turn: usize,
+    /// `renew` runs before each request whose position is a multiple of this, with the clock stopped.
+    period: usize,
+    renew: Box<dyn FnMut() + 'a>,
 }
 
 impl<'a> Contender<'a> {
@@ -39,22 +42,41 @@ impl<'a> Contender<'a> {
             answer: Box::new(move |position| answer(&requests[position % requests.len()])),
             next: 0,
             least_turn: 1,
+            period: usize::MAX,
+            renew: Box::new(|| ()),
         }
     }
 
     /// For a search whose few hardest requests take much of its time. Short turns would mostly miss them.
-    pub fn heavy_tailed(self) -> Self {
-        Self { least_turn: 2000, ..self }
+    pub fn heavy_tailed(self, least_turn: usize) -> Self {
+        Self { least_turn, ..self }
+    }
+
+    /// For a search that must start afresh after every `period` requests.
+    pub fn renewed_every(self, period: usize, renew: impl FnMut() + 'a) -> Self {
+        Self { period, renew: Box::new(renew), ..self }
+    }
+
+    fn renew_before(&mut self, position: usize) {
+        if position.is_multiple_of(self.period) {
+            (self.renew)();
+        }
     }
 
     /// The mean time of the next `count` requests, in seconds.
     fn run(&mut self, count: usize) -> f64 {
-        let start = Instant::now();
-        for position in self.next..self.next + count {
-            black_box((self.answer)(position));
+        let (end, mut time) = (self.next + count, Duration::ZERO);
+        while self.next < end {
+            self.renew_before(self.next);
+            let stop = end.min((self.next + 1).next_multiple_of(self.period));
+            let start = Instant::now();
+            for position in self.next..stop {
+                black_box((self.answer)(position));
+            }
+            time += start.elapsed();
+            self.next = stop;
         }
-        self.next += count;
-        start.elapsed().as_secs_f64() / count as f64
+        time.as_secs_f64() / count as f64
     }
 
     /// Runs for about `time`, and gives the mean time of a request.
@@ -70,6 +92,7 @@ impl<'a> Contender<'a> {
     /// Reads the clock around each request, which the rounds avoid as it would slow the quickest.
     fn profile(&mut self, count: usize, mean: f64) -> Timing {
         let mut time = |position| {
+            self.renew_before(position);
             let start = Instant::now();
             let outcome = (self.answer)(position);
             (start.elapsed(), outcome)
@@ -138,4 +161,26 @@ impl Effort {
 pub fn median(values: &mut [f64]) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+
+    #[test]
+    fn a_renewed_contender_starts_afresh_before_each_batch() {
+        let log = RefCell::new(String::new());
+        let answer = |&letter: &char| {
+            log.borrow_mut().push(letter);
+            Outcome { found: true, out_of_budget: false }
+        };
+        let mut contender =
+            Contender::new("", &['a', 'b', 'c', 'd'], answer).renewed_every(2, || log.borrow_mut().push('|'));
+        contender.run(3);
+        contender.run(2);
+        contender.profile(3, 0.0);
+        assert_eq!(*log.borrow(), "|ab|cd|a|ab|c");
+    }
 }

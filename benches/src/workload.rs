@@ -11,6 +11,7 @@ use rwa_core::{
     Pool, Port, Request, Ted,
 };
 
+use crate::carrier;
 use crate::topology::Topology;
 
 /// The share of the spectrum that a fill lights.
@@ -26,6 +27,8 @@ pub enum Equipment {
     Roadms,
     /// 768 slices, and requests of each width from 37.5 to 150 GHz.
     Flexi,
+    /// All kinds at once, already 60% lit. Requests are bidirectional, and start at each node in turn.
+    Carrier,
 }
 
 /// What is lit.
@@ -43,7 +46,7 @@ pub enum Fill {
 #[derive(Debug)]
 pub struct Workload {
     pub ted: Ted,
-    /// One-way, between uniformly random nodes.
+    /// Between uniformly random nodes.
     pub requests: Vec<Request>,
 }
 
@@ -61,7 +64,14 @@ impl Workload {
         // A fresh TED holds only the tables that the measured requests need.
         let ted = Ted::new(network)?;
         ted.prepare();
-        let requests = (0..REQUESTS).map(|_| request(topology.nodes, equipment, &mut rng)).collect();
+        let mut requests: Vec<_> = (0..REQUESTS).map(|_| request(topology.nodes, equipment, &mut rng)).collect();
+        if equipment == Equipment::Carrier {
+            let nodes = topology.nodes as u32;
+            for (request, source) in requests.iter_mut().zip((0..nodes).cycle()) {
+                *request = Request::new(NodeId(source), NodeId((source + rng.random_range(1..nodes)) % nodes));
+                request.bidirectional = true;
+            }
+        }
         Ok(Self { ted, requests })
     }
 
@@ -87,6 +97,7 @@ fn request(nodes: usize, equipment: Equipment, rng: &mut SmallRng) -> Request {
 fn network(topology: &Topology, equipment: Equipment, rng: &mut SmallRng) -> Network {
     let mut network = Network::default();
     network.band = Some(match equipment {
+        Equipment::Carrier => carrier::band(),
         Equipment::Flexi => Band { grid: Grid::Flexi, labels: (-284..=483).into() },
         Equipment::Plain | Equipment::Roadms => Band { grid: Grid::Dwdm(Spacing::Ghz50), labels: (-35..=60).into() },
     });
@@ -113,6 +124,9 @@ fn network(topology: &Topology, equipment: Equipment, rng: &mut SmallRng) -> Net
         let mut pool = Pool::default();
         (pool.count, pool.cost) = (1000, 100);
         network.nodes.iter_mut().step_by(10).for_each(|node| node.pools.push(pool.clone()));
+    }
+    if equipment == Equipment::Carrier {
+        carrier::equip(&mut network, rng);
     }
     network
 }
@@ -190,6 +204,16 @@ mod tests {
         let Workload { ted, requests } = Workload::new(&Topology::mesh(30), Equipment::Plain, Fill::Blocking).unwrap();
         let blocked = requests[..500].iter().filter(|request| Engine::default().compute(&ted, request).is_err());
         assert!((50..300).contains(&blocked.count()));
+    }
+
+    #[test]
+    fn the_carrier_has_bundles_and_both_kinds_of_pool_and_is_six_tenths_lit() {
+        let workload = Workload::new(&Topology::mesh(50), Equipment::Carrier, Fill::Empty).unwrap();
+        assert!((workload.load() - 0.6).abs() < 0.02, "{}", workload.load());
+        assert!(workload.ted.links().all(|(_, link)| (4..=8).contains(&link.fibres.len())));
+        for regenerator in [false, true] {
+            assert!(workload.ted.nodes().flat_map(|(_, node)| &node.pools).any(|pool| pool.regenerator == regenerator));
+        }
     }
 
     #[test]

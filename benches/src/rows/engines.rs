@@ -15,10 +15,11 @@ use crate::report::Target::{AtLeast, AtMost, Under};
 use crate::timing::{Contender, Outcome};
 use crate::workload::{Equipment, Fill};
 
-const OVER_LAYERED: &str = "speed of `fast` over `layered`";
-const OUT_OF_BUDGET: &str = "searches that ran out of budget";
+pub const OVER_DIJKSTRA: &str = "speed of `fast` over Dijkstra";
+pub const OVER_LAYERED: &str = "speed of `fast` over `layered`";
+pub const OUT_OF_BUDGET: &str = "searches that ran out of budget";
 
-fn compute(method: Method, ted: &Ted, request: &Request) -> Outcome {
+pub fn compute(method: Method, ted: &Ted, request: &Request) -> Outcome {
     Outcome::of(black_box(Engine::new(method).compute(ted, request)).as_ref().map(slice::from_ref))
 }
 
@@ -26,7 +27,7 @@ pub fn fast<'a>(name: &'static str, ted: &'a Ted, requests: &'a [Request]) -> Co
     Contender::new(name, requests, |request| compute(Method::Fast, ted, request))
 }
 
-fn layered<'a>(ted: &'a Ted, requests: &'a [Request]) -> Contender<'a> {
+pub fn layered<'a>(ted: &'a Ted, requests: &'a [Request]) -> Contender<'a> {
     Contender::new("layered", requests, |request| compute(Method::Layered, ted, request))
 }
 
@@ -36,6 +37,21 @@ pub fn dijkstra<'a>(name: &'static str, ted: &Ted, requests: &'a [Request]) -> C
         found: graph.cost(request).is_some(),
         out_of_budget: false,
     })
+}
+
+/// Two of the request, diverse in the given way.
+pub fn pair(request: &Request, diversity: &Diversity) -> Synchronised {
+    let mut set = Synchronised::default();
+    (set.requests, set.diversity) = (vec![request.clone(); 2], vec![diversity.clone()]);
+    set.diversity[0].members = vec![0, 1];
+    set
+}
+
+pub fn ensure_valid<'a>(ted: &Ted, requests: impl IntoIterator<Item = &'a Request>) -> Result<()> {
+    for request in requests {
+        Engine::default().compute(ted, request).iter().try_for_each(|route| rwa_core::check(ted, request, route))?;
+    }
+    Ok(())
 }
 
 /// A speed is worth nothing with a wrong answer.
@@ -64,7 +80,7 @@ pub fn plain(
     let [fast, layered, dijkstra] = bench.race(&workload, contenders);
     bench.figure(OVER_LAYERED, layered.mean / fast.mean, "x", over_layered.map(AtLeast));
     if let Some(target) = over_dijkstra {
-        bench.figure("speed of `fast` over Dijkstra", dijkstra.mean / fast.mean, "x", AtLeast(target));
+        bench.figure(OVER_DIJKSTRA, dijkstra.mean / fast.mean, "x", AtLeast(target));
     }
     Ok(())
 }
@@ -103,16 +119,12 @@ pub fn exclusions(bench: &mut Bench) -> Result<()> {
 pub fn diverse_pairs(bench: &mut Bench) -> Result<()> {
     let workload = bench.workload(500, Equipment::Plain, Fill::Traffic)?;
     let (ted, requests) = (&workload.ted, &workload.requests);
-    let pair = |request: &Request| {
-        let (mut set, mut diversity) = (Synchronised::default(), Diversity::default());
-        (diversity.members, diversity.nodes) = (vec![0, 1], true);
-        (set.requests, set.diversity) = (vec![request.clone(); 2], vec![diversity]);
-        set
-    };
-    let sets: Vec<_> = requests.iter().map(pair).collect();
+    let mut diversity = Diversity::default();
+    diversity.nodes = true;
+    let sets: Vec<_> = requests.iter().map(|request| pair(request, &diversity)).collect();
     let pairs =
         Contender::new("fast, a pair", &sets, |set| Outcome::of(Engine::default().compute_set(ted, set).as_deref()));
-    let [pair, single] = bench.race(&workload, [pairs.heavy_tailed(), layered(ted, requests)]);
+    let [pair, single] = bench.race(&workload, [pairs.heavy_tailed(2000), layered(ted, requests)]);
     bench.figure("time of a node-diverse pair over one `layered` path", pair.mean / single.mean, "x", AtMost(1.0));
     bench.figure(OUT_OF_BUDGET, 100.0 * pair.out_of_budget, "%", Under(1.0));
     Ok(())

@@ -1,5 +1,7 @@
 //! The rows of the speed table, with their targets.
 
+mod carrier;
+mod cold;
 mod engines;
 mod growth;
 mod programs;
@@ -22,19 +24,36 @@ use crate::workload::Workload;
 type Row = (&'static str, fn(&mut Bench) -> Result<()>);
 
 const ROWS: &[Row] = &[
+    ("carrier-50", |bench| carrier::warm(bench, 50, None)),
+    ("carrier-500", |bench| carrier::warm(bench, 500, Some([2.0, 6.0]))),
+    ("carrier-3815", |bench| carrier::warm(bench, 3815, None)),
+    ("carrier-first-50", |bench| carrier::first(bench, 50, None)),
+    ("carrier-first-500", |bench| carrier::first(bench, 500, Some([20.0, 40.0]))),
+    ("carrier-first-3815", |bench| carrier::first(bench, 3815, None)),
+    ("carrier-churn-50", |bench| carrier::churn(bench, 50, None)),
+    ("carrier-churn-500", |bench| carrier::churn(bench, 500, Some([5.0, 12.0]))),
+    ("carrier-churn-3815", |bench| carrier::churn(bench, 3815, None)),
+    ("carrier-pair-50", |bench| carrier::pairs(bench, 50, None)),
+    ("carrier-pair-500", |bench| carrier::pairs(bench, 500, Some(200.0))),
+    ("carrier-pair-3815", |bench| carrier::pairs(bench, 3815, None)),
+    ("carrier-memory-50", |bench| carrier::memory(bench, 50, None)),
+    ("carrier-memory-500", |bench| carrier::memory(bench, 500, Some(100.0))),
+    ("carrier-memory-3815", |bench| carrier::memory(bench, 3815, None)),
     ("empty-50", |bench| engines::plain(bench, 50, Empty, None, None)),
     ("empty-500", |bench| engines::plain(bench, 500, Empty, None, None)),
     ("empty-3815", |bench| engines::plain(bench, 3815, Empty, None, None)),
     ("traffic-50", |bench| engines::plain(bench, 50, Traffic, Some(200.0), Some(3.0))),
-    ("traffic-500", |bench| engines::plain(bench, 500, Traffic, Some(150.0), Some(3.0))),
+    ("traffic-500", |bench| engines::plain(bench, 500, Traffic, Some(200.0), Some(3.0))),
     ("traffic-3815", |bench| engines::plain(bench, 3815, Traffic, Some(150.0), Some(10.0))),
+    ("cold-50", |bench| cold::plain(bench, 50)),
+    ("cold-500", |bench| cold::plain(bench, 500)),
     ("scattered-50", |bench| engines::plain(bench, 50, Scattered, Some(200.0), None)),
     ("scattered-500", |bench| engines::plain(bench, 500, Scattered, Some(150.0), None)),
     ("scattered-3815", |bench| engines::plain(bench, 3815, Scattered, Some(150.0), None)),
     ("flexi-50", |bench| engines::equipped(bench, 50, Flexi, Some(200.0))),
-    ("flexi-500", |bench| engines::equipped(bench, 500, Flexi, Some(30.0))),
+    ("flexi-500", |bench| engines::equipped(bench, 500, Flexi, Some(200.0))),
     ("roadms-50", |bench| engines::equipped(bench, 50, Roadms, None)),
-    ("roadms-500", |bench| engines::equipped(bench, 500, Roadms, Some(50.0))),
+    ("roadms-500", |bench| engines::equipped(bench, 500, Roadms, Some(500.0))),
     ("exclude-500", engines::exclusions),
     ("diverse-500", engines::diverse_pairs),
     ("nopath-500", |bench| engines::no_path(bench, 500)),

@@ -1,11 +1,9 @@
 //! A stream of TED changes, each of which is undone a little later.
 
 use std::collections::VecDeque;
-use std::io::{Read, Write};
-use std::net::{SocketAddr, TcpStream};
-use std::time::Duration;
+use std::net::SocketAddr;
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{Rng, SeedableRng};
@@ -15,7 +13,6 @@ use serde_json::{Value, json};
 
 /// How many changes are in force at a time.
 const IN_FORCE: usize = 16;
-const TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Changes<'a> {
     ted: &'a Ted,
@@ -35,7 +32,8 @@ impl<'a> Changes<'a> {
         let (change, undo) = self.pick().context("the TED has no link to change")?;
         self.undo.push_back(undo);
         let oldest = if self.undo.len() > IN_FORCE { self.undo.pop_front() } else { None };
-        post(server, &json!({ "changes": oldest.into_iter().chain([change]).collect::<Vec<_>>() }))
+        let changes: Vec<_> = oldest.into_iter().chain([change]).collect();
+        pce_benches::post(server, "/v1/ted/changes", &json!({ "changes": changes })).map(drop)
     }
 
     fn pick(&mut self) -> Option<(Value, Value)> {
@@ -53,20 +51,4 @@ impl<'a> Changes<'a> {
         };
         Some(pair.into())
     }
-}
-
-fn post(server: SocketAddr, body: &Value) -> anyhow::Result<()> {
-    let body = body.to_string();
-    let request = format!(
-        "POST /v1/ted/changes HTTP/1.1\r\nHost: {server}\r\nContent-Type: application/json\r\n\
-         Content-Length: {}\r\nConnection: close\r\n\r\n{body}",
-        body.len()
-    );
-    let mut stream = TcpStream::connect_timeout(&server, TIMEOUT)?;
-    stream.set_read_timeout(Some(TIMEOUT))?;
-    stream.write_all(request.as_bytes())?;
-    let mut response = String::new();
-    stream.read_to_string(&mut response)?;
-    ensure!(response.starts_with("HTTP/1.1 200"), "{}", response.lines().next().unwrap_or("no response"));
-    Ok(())
 }

@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use pce_benches::Server;
 use serde::Serialize;
 
 use crate::load::{self, Pace, Plan};
-use crate::server::Server;
 use crate::tally::Summary;
 use crate::workload::{self, Mix, Workload};
 

@@ -5,7 +5,6 @@ mod compare;
 mod load;
 mod responder;
 mod run;
-mod server;
 mod session;
 mod soak;
 mod tally;

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
 use clap::value_parser;
+use pce_benches::Server;
 use serde::Serialize;
 
 use crate::changes::Changes;
 use crate::load::{self, MAX_SESSIONS, Pace, Plan};
-use crate::server::Server;
 use crate::tally::Summary;
 use crate::workload::{self, Mix, Workload};
 
