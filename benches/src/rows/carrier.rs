@@ -20,6 +20,8 @@ const RATES: [Gbps; 2] = [Gbps(100.0), Gbps(400.0)];
 const ALIVE: usize = 200;
 /// How many requests of each rate start at each node.
 const REQUESTS_PER_NODE: usize = 4;
+/// A few requests take far longer than the rest, so a turn has this many, or all.
+const TURN: usize = 2000;
 
 /// The most Dijkstra runs that a 100G and a 400G request may take.
 pub type Limits = Option<[f64; 2]>;
@@ -50,7 +52,8 @@ pub fn warm(bench: &mut Bench, nodes: usize, limits: Limits) -> Result<()> {
     let (ted, [low, high]) = (&workload.ted, RATES.map(|rate| at_rate(&workload.requests, rate)));
     // This also leaves the bounds of every endpoint in the TED.
     ensure_valid(ted, low.iter().chain(&high))?;
-    let contenders = [fast("fast, 100G", ted, &low), fast("fast, 400G", ted, &high), dijkstra("Dijkstra", ted, &low)];
+    let all = |name, requests| fast(name, ted, requests).heavy_tailed(low.len().min(TURN));
+    let contenders = [all("fast, 100G", &low), all("fast, 400G", &high), dijkstra("Dijkstra", ted, &low)];
     let timings = bench.race(&workload, contenders);
     report(bench, timings, limits);
     Ok(())
@@ -87,7 +90,8 @@ impl Churn {
         }
         Ok(Contender::new(name, requests, move |request| {
             Outcome::of(churn.serve(request).as_ref().map(|&route| slice::from_ref(route)))
-        }))
+        })
+        .heavy_tailed(requests.len().min(TURN)))
     }
 
     fn serve(&mut self, request: &Request) -> Result<&Route, NoPath> {

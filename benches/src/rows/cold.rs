@@ -60,7 +60,9 @@ impl FirstRequests {
         ensure_valid(&self.fresh()?, &self.requests[..batch])?;
         let contender =
             Contender::new(name, &self.requests, |request| compute(Method::Fast, &self.ted.borrow(), request));
-        Ok(contender.renewed_every(batch, || drop(self.ted.replace(self.fresh().expect("it was valid before")))))
+        Ok(contender
+            .heavy_tailed(batch)
+            .renewed_every(batch, || drop(self.ted.replace(self.fresh().expect("it was valid before")))))
     }
 }
 
