@@ -14,7 +14,7 @@ mod summary;
 mod text;
 mod words;
 
-pub use change::{Change, apply, read_changes};
+pub use change::{Change, LinkPort, apply, read_changes};
 pub use format::sets::parse_labels;
 pub use format::{from_json, read_modes, schema, to_json};
 pub use import::{Demand, Format, ImportOptions, read, sndlib_demands};

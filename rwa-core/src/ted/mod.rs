@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) use chunked::Chunked;
 pub use directory::Attachment;
 use directory::Directory;
-pub use validate::{Fault, Faults};
+pub use validate::{Fault, Faults, Part, TypedFault};
 
 use crate::rules::Signal;
 use crate::topology::{StrandId, Topology};
@@ -39,6 +39,11 @@ pub struct Ted {
 impl Ted {
     /// Checks a network, and reports all of its faults at once.
     pub fn new(network: Network) -> Result<Self, Faults> {
+        Self::with_typed_faults(network).map_err(Faults::from_iter)
+    }
+
+    /// The same, for a program that must know which nodes and links are at fault.
+    pub fn with_typed_faults(network: Network) -> Result<Self, Vec<TypedFault>> {
         validate::network(&network)?;
         Ok(Self {
             directory: Arc::new(Directory::new(&network)),

@@ -13,6 +13,7 @@ mod checker;
 mod cspf_tables;
 mod exhaustive;
 mod explanations;
+mod faults;
 mod generate;
 mod link_bundles;
 mod meshes;

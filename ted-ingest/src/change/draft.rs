@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use rwa_core::{Fault, Faults, Link, LinkId, Network, Node, NodeId, Port, Ted};
+use rwa_core::{Fault, Faults, Link, LinkId, Network, Node, NodeId, Part, Port, Ted, TypedFault};
 
 use crate::format::resolve::Socket;
 
@@ -107,29 +107,28 @@ impl<'a> Draft<'a> {
         if let Some(link) = &link {
             self.ports.extend(Socket::all(link).map(|socket| (socket.get(link), id)));
         }
+        let old = (id.index() < self.ted.links().len()).then(|| self.ted.link(id));
+        self.rebuild |= !old.zip(link.as_ref()).is_some_and(|(old, new)| have_same_shape(old, new));
         self.links.insert(id, Edit { value: link, change: (self.change, true) });
-        self.rebuild = true;
     }
 
     pub fn commit(self) -> Result<Ted, Faults> {
-        if self.rebuild {
-            return self.rebuilt();
-        }
-        let mut ted = self.ted.clone();
-        let mut faults = Vec::new();
-        let mut note = |change, result: Result<(), Faults>| {
-            faults.extend(result.err().into_iter().flat_map(|all| all.0).map(|fault| blame(fault, change)));
-        };
-        for (id, Edit { value, change }) in self.nodes {
-            value.into_iter().for_each(|node| note(change, ted.replace_node(id, node)));
-        }
-        for (id, Edit { value, change }) in self.links {
-            value.into_iter().for_each(|link| note(change, ted.replace_link(id, link)));
-        }
-        if faults.is_empty() { Ok(ted) } else { Err(Faults(faults)) }
+        // Faults are rare, and a rebuild finds them all again, with the parts that have them.
+        (!self.rebuild).then(|| self.in_place()).flatten().map_or_else(|| self.rebuilt(), Ok)
     }
 
-    fn rebuilt(self) -> Result<Ted, Faults> {
+    fn in_place(&self) -> Option<Ted> {
+        let mut ted = self.ted.clone();
+        for (&id, edit) in &self.nodes {
+            ted.replace_node(id, edit.value.clone()?).ok()?;
+        }
+        for (&id, edit) in &self.links {
+            ted.replace_link(id, edit.value.clone()?).ok()?;
+        }
+        Some(ted)
+    }
+
+    fn rebuilt(&self) -> Result<Ted, Faults> {
         let node_ids: Vec<_> = (0..self.node_count).map(NodeId).filter(|&id| self.node(id).is_some()).collect();
         let link_ids: Vec<_> = (0..self.link_count).map(LinkId).filter(|&id| self.link(id).is_some()).collect();
         let mut network = Network::default();
@@ -140,31 +139,30 @@ impl<'a> Draft<'a> {
         for end in network.links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]) {
             end.node = NodeId(node_ids.partition_point(|&kept| kept < end.node) as u32);
         }
-        let culprit = |place: &str| {
-            let (list, rest) = place.split_once('[')?;
-            let index: usize = rest.split_once(']')?.0.parse().ok()?;
-            match list {
-                "nodes" => self.nodes.get(node_ids.get(index)?).map(|edit| edit.change),
-                _ => self.links.get(link_ids.get(index)?).map(|edit| edit.change),
-            }
-        };
-        Ted::new(network).map_err(|faults| {
-            let blamed = faults.0.into_iter().map(|fault| match culprit(&fault.place) {
-                Some(change) => blame(fault, change),
-                None => Fault { place: format!("the TED's {}", fault.place), ..fault },
-            });
-            Faults(blamed.collect())
+        Ted::with_typed_faults(network).map_err(|faults| {
+            let blame = |fault: TypedFault| {
+                let culprit = match fault.part {
+                    Part::Node(id) | Part::Equipment(id) => {
+                        self.nodes.get(&node_ids[id.index()]).map(|edit| (edit.change, "node"))
+                    }
+                    Part::Link(id) => self.links.get(&link_ids[id.index()]).map(|edit| (edit.change, "link")),
+                    _ => None,
+                };
+                let place = match culprit {
+                    Some(((change, true), entry)) => format!("changes[{change}].{entry}.{}", fault.within_part.place),
+                    Some(((change, false), _)) => format!("changes[{change}]"),
+                    None => format!("the TED's {}", Fault::from(fault.clone()).place),
+                };
+                Fault { place, ..fault.within_part }
+            };
+            Faults(faults.into_iter().map(blame).collect())
         })
     }
 }
 
-/// Moves a fault from its place in the TED to its place in the change that caused it.
-fn blame(fault: Fault, (change, holds_entry): (usize, bool)) -> Fault {
-    let place = match fault.place.split_once("].") {
-        Some((entry, key)) if holds_entry => {
-            format!("changes[{change}].{}.{key}", if entry.starts_with("nodes") { "node" } else { "link" })
-        }
-        _ => format!("changes[{change}]"),
-    };
-    Fault { place, ..fault }
+/// Whether two links take the same place in a TED: only what they advertise, and what is lit, may differ.
+fn have_same_shape(one: &Link, other: &Link) -> bool {
+    (&one.from, &one.to, &one.band, one.reverse.is_some())
+        == (&other.from, &other.to, &other.band, other.reverse.is_some())
+        && one.fibres.iter().map(|fibre| fibre.component).eq(other.fibres.iter().map(|fibre| fibre.component))
 }

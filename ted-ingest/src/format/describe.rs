@@ -75,7 +75,7 @@ pub(super) fn mode(mode: &Mode) -> ModeEntry {
     ModeEntry { name: mode.name.clone(), gbps: mode.rate.0, width_ghz: mode.width.ghz(), reach_km }
 }
 
-pub(super) fn node(node: &Node) -> NodeEntry {
+pub(crate) fn node(node: &Node) -> NodeEntry {
     let (interface_classes, client_signals) = signals(&node.signals);
     NodeEntry {
         name: node.name.clone(),
@@ -151,11 +151,17 @@ fn interface(interface: Interface) -> (Option<u32>, Option<String>) {
 }
 
 pub(super) fn link(ted: &Ted, link: &Link) -> LinkEntry {
+    let entry = link_between([&link.from, &link.to].map(|end| ted.node(end.node).name.as_str()), link);
+    LinkEntry { grid: entry.grid.filter(|_| link.band.as_ref() != ted.band()), ..entry }
+}
+
+/// A link that states its own grid, and so means the same in any TED.
+pub(crate) fn link_between([from, to]: [&str; 2], link: &Link) -> LinkEntry {
     let mut entry = LinkEntry {
-        from: ted.node(link.from.node).name.clone(),
-        to: ted.node(link.to.node).name.clone(),
+        from: from.to_owned(),
+        to: to.to_owned(),
         one_way: unless(link.reverse.is_none(), false),
-        grid: unless(link.band.as_ref(), ted.band()).map(grid),
+        grid: Some(grid(link.band.as_ref())),
         ..LinkEntry::default()
     };
     (entry.from_port, entry.from_address) = interface(link.from.interface);

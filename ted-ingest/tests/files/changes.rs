@@ -1,6 +1,6 @@
-use rwa_core::{Direction, Faults, Gbps, Occupancy, Ted};
+use rwa_core::{Cost, Direction, Faults, Gbps, Metric, Node, Occupancy, PoolId, Port, Ted};
 use serde_json::{Value, json};
-use ted_ingest::{Change, apply, read_changes, to_json};
+use ted_ingest::{Change, LinkPort, apply, read_changes, to_json};
 
 use crate::{document, free, labels, link_at, node, places, request, route, ted};
 
@@ -80,6 +80,95 @@ fn counts_bandwidth_and_pools_can_be_set() {
 }
 
 #[test]
+fn set_metric_changes_the_metrics_that_it_names_and_routes_follow() {
+    let metrics = |ted: &Ted| {
+        let of = |way| {
+            [Metric::Te, Metric::Igp, Metric::Delay]
+                .map(|metric| link_at(ted, "A", 1).attributes(way).unwrap().metric(metric))
+        };
+        Direction::BOTH.map(of)
+    };
+    let cost = |ted: &Ted| route(ted, &request(ted, "A", "C")).unwrap().cost;
+    let before = network();
+    assert_eq!(cost(&before), Cost(2));
+    let changes = json!([
+        {"op": "set_metric", "node": "B", "port": 1, "igp_metric": 3, "delay_us": 4, "both_ways": true},
+        {"op": "set_metric", "node": "A", "port": 1, "te_metric": 20},
+    ]);
+    let raised = try_changes(&before, changes).unwrap();
+    assert_eq!((metrics(&raised), cost(&raised), cost(&before)), ([[20, 3, 4], [1, 3, 4]], Cost(9), Cost(2)));
+    let cleared = json!([{"op": "set_metric", "node": "A", "port": 1, "igp_metric": null, "delay_us": null}]);
+    assert_eq!(metrics(&try_changes(&raised, cleared).unwrap()), [[20, 20, 0], [1, 3, 4]]);
+}
+
+#[test]
+fn replacing_a_link_rebuilds_the_ted_only_if_its_shape_changes() {
+    let before = network();
+    let replace = |keys: Value| {
+        let mut link = json!({"from": "A", "from_port": 1, "to": "B", "to_port": 1});
+        link.as_object_mut().unwrap().extend(keys.as_object().unwrap().clone());
+        try_changes(&before, json!([{"op": "replace_link", "node": "A", "port": 1, "link": link}]))
+    };
+    let shares_the_rest = |after: &Ted| std::ptr::eq(link_at(after, "B", 9), link_at(&before, "B", 9));
+
+    let after = replace(json!({"used": "1..3", "srlgs": [7]})).unwrap();
+    assert!(shares_the_rest(&after));
+    assert_eq!(labels(&route(&after, &request(&after, "A", "B")).unwrap()), [Some(4)]);
+    for keys in [json!({"to_port": 4}), json!({"one_way": true}), json!({"components": [{}]})] {
+        assert!(!shares_the_rest(&replace(keys).unwrap()));
+    }
+    let faults = replace(json!({"used": 13, "length_km": -1, "reverse": {"sid": 3}})).unwrap_err();
+    let mut places = places(&faults);
+    places.sort_unstable();
+    assert_eq!(places, ["changes[0].link.length_km", "changes[0].link.reverse.sid", "changes[0].link.used"]);
+}
+
+#[test]
+fn changes_built_in_rust_are_those_that_json_gives() {
+    let (leaving, both_ways) = (|| LinkPort::leaving("A", Port(1)), || LinkPort::both_ways("A", Port(1)));
+    let (node, link) = (Node::new("D", [10, 0, 0, 4].into()), link_at(&network(), "A", 1).clone());
+    let built = [
+        Change::occupy(leaving(), &(1..=3).into()),
+        Change::release(both_ways(), &(2..=2).into()),
+        Change::set_up(leaving(), false),
+        Change::set_counts(leaving(), &[(1, 2)].into()),
+        Change::set_unreserved(both_ways(), &[Gbps(40.0); 8]),
+        Change::set_te_metric(both_ways(), 5),
+        Change::set_igp_metric(leaving(), None),
+        Change::set_delay(leaving(), Some(6)),
+        Change::set_pool_used("B", PoolId(0), 1),
+        Change::add_node(&node),
+        Change::replace_node(&node),
+        Change::add_link(["C", "D"], &link),
+        Change::replace_link("D", Port(1), ["C", "D"], &link),
+        Change::remove_link("D", Port(1)),
+        Change::remove_node("D"),
+    ];
+    let node = json!({"name": "D", "router_id": "10.0.0.4"});
+    let link = json!({"from": "C", "from_port": 1, "to": "D", "to_port": 1, "grid": document(json!([]))["grid"]});
+    let written = json!([
+        {"op": "occupy", "node": "A", "port": 1, "labels": "1..3"},
+        {"op": "release", "node": "A", "port": 1, "labels": 2, "both_ways": true},
+        {"op": "set_up", "node": "A", "port": 1, "up": false, "both_ways": false},
+        {"op": "set_counts", "node": "A", "port": 1, "available_counts": {"1": 2}},
+        {"op": "set_unreserved", "node": "A", "port": 1, "unreserved_gbps": 40, "both_ways": true},
+        {"op": "set_metric", "node": "A", "port": 1, "te_metric": 5, "both_ways": true},
+        {"op": "set_metric", "node": "A", "port": 1, "igp_metric": null},
+        {"op": "set_metric", "node": "A", "port": 1, "delay_us": 6},
+        {"op": "set_pool_used", "node": "B", "pool": 0, "used": 1},
+        {"op": "add_node", "node": node},
+        {"op": "replace_node", "node": node},
+        {"op": "add_link", "link": link},
+        {"op": "replace_link", "node": "D", "port": 1, "link": link},
+        {"op": "remove_link", "node": "D", "port": 1},
+        {"op": "remove_node", "node": "D"},
+    ]);
+    assert_eq!(read_changes(&written.to_string()).unwrap(), built);
+    assert_eq!(read_changes(&serde_json::to_string(&built).unwrap()).unwrap(), built);
+    assert_eq!(apply(&network(), &built).unwrap().nodes().len(), 3);
+}
+
+#[test]
 fn each_change_sees_the_nodes_and_links_of_those_before_it() {
     let ted = changed(json!([
         {"op": "remove_node", "node": "A"},
@@ -111,6 +200,8 @@ fn every_change_that_cannot_be_made_is_reported_at_its_place() {
         (json!({"op": "release", "node": "A", "port": 1, "labels": 13}), "labels"),
         (json!({"op": "set_counts", "node": "B", "port": 9, "available_counts": {}}), "port"),
         (json!({"op": "set_unreserved", "node": "A", "port": 1, "unreserved_gbps": -1}), "unreserved_gbps"),
+        (json!({"op": "set_metric", "node": "A", "port": 1}), "te_metric"),
+        (json!({"op": "set_metric", "node": "B", "port": 2, "te_metric": 1}), "port"),
         (json!({"op": "set_pool_used", "node": "B", "pool": 0, "used": 3}), "used"),
         (json!({"op": "set_pool_used", "node": "B", "pool": 1, "used": 0}), "pool"),
         (json!({"op": "add_node", "node": {"name": "A", "router_id": "10.0.0.8"}}), "node.name"),

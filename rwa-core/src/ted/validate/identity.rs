@@ -5,13 +5,13 @@ use std::collections::hash_map::Entry;
 use std::fmt;
 use std::net::IpAddr;
 
-use super::Report;
-use crate::{Direction, Interface, Network, NodeId, Port};
+use super::{Part, Report};
+use crate::{Direction, Interface, LinkId, Network, NodeId, Port};
 
 /// Where a link, or one of its components, names an interface.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Mention {
-    pub link: usize,
+    pub link: LinkId,
     component: Option<u32>,
     outgoing: Direction,
 }
@@ -30,20 +30,27 @@ pub(super) fn check(network: &Network, report: &mut Report) -> Vec<(NodeId, Port
     let mut ports = Vec::with_capacity(2 * network.links.len());
     let mut addresses: HashMap<IpAddr, Mention> = HashMap::new();
     for (node, interface, mention) in interfaces(network) {
-        report.on("links", mention.link);
+        report.on(Part::Link(mention.link));
         if node.index() < network.nodes.len() {
             ports.push((node, interface.port, mention));
         } else if mention.component.is_none() {
             report.add(mention, format!("there is no node {node}"), "name one of the network's nodes");
         }
         let Some(address) = interface.address else { continue };
-        let owner = router_ids.get(&address).filter(|&&owner| owner != node.index());
-        let problem = match (addresses.insert(address, mention), owner) {
-            (Some(other), _) => format!("{address} is also links[{}].{other}_address", other.link),
-            (None, Some(owner)) => format!("{address} is the router id of nodes[{owner}]"),
+        let owner = router_ids.get(&address).filter(|&&owner| owner != node);
+        let (other, problem) = match (addresses.insert(address, mention), owner) {
+            (Some(other), _) => {
+                (Part::Link(other.link), format!("{address} is also links[{}].{other}_address", other.link))
+            }
+            (None, Some(&owner)) => (Part::Node(owner), format!("{address} is the router id of nodes[{owner}]")),
             (None, None) => continue,
         };
-        report.add(format_args!("{mention}_address"), problem, "give each interface an address of its own");
+        report.add_clash(
+            other,
+            format_args!("{mention}_address"),
+            problem,
+            "give each interface an address of its own",
+        );
     }
     ports.sort_unstable();
     for clash in ports.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
@@ -52,33 +59,36 @@ pub(super) fn check(network: &Network, report: &mut Report) -> Vec<(NodeId, Port
             let name = &network.nodes[node.index()].name;
             let problem = format!("port {port} of {name:?} is also links[{}].{first}_port", first.link);
             let fix = "choose another, or leave it out to get the lowest free one";
-            report.on("links", mention.link).add(format_args!("{mention}_port"), problem, fix);
+            report.on(Part::Link(mention.link));
+            report.add_clash(Part::Link(first.link), format_args!("{mention}_port"), problem, fix);
         }
     }
     ports
 }
 
-/// Returns the position of the node that has each router id.
-fn check_nodes(network: &Network, report: &mut Report) -> HashMap<IpAddr, usize> {
+/// Returns the node that has each router id.
+fn check_nodes(network: &Network, report: &mut Report) -> HashMap<IpAddr, NodeId> {
     let mut names = HashMap::with_capacity(network.nodes.len());
     let mut router_ids = HashMap::with_capacity(network.nodes.len());
-    for (index, node) in network.nodes.iter().enumerate() {
-        report.on("nodes", index);
-        let first = *names.entry(node.name.as_str()).or_insert(index);
+    for (id, node) in (0..).map(NodeId).zip(&network.nodes) {
+        report.on(Part::Node(id));
+        let first = *names.entry(node.name.as_str()).or_insert(id);
         if node.name.trim().is_empty() {
             report.add("name", "the name is empty", "give the node a name");
         } else if node.name.contains(char::is_control) {
             report.add("name", format!("{:?} holds a control character", node.name), "remove it");
-        } else if first != index {
-            report.add("name", format!("{:?} is also the name of nodes[{first}]", node.name), "rename one of them");
+        } else if first != id {
+            let problem = format!("{:?} is also the name of nodes[{first}]", node.name);
+            report.add_clash(Part::Node(first), "name", problem, "rename one of them");
         }
         let v6 = node.router_id_v6.map(|address| ("router_id_v6", address.into()));
         for (key, address) in [("router_id", IpAddr::from(node.router_id))].into_iter().chain(v6) {
             match router_ids.entry(address) {
-                Entry::Vacant(free) => drop(free.insert(index)),
+                Entry::Vacant(free) => drop(free.insert(id)),
                 Entry::Occupied(taken) => {
-                    let other = &network.nodes[*taken.get()].name;
-                    report.add(key, format!("{address} is also the router id of {other:?}"), "give each node its own");
+                    let other = *taken.get();
+                    let problem = format!("{address} is also the router id of {:?}", network.nodes[other.index()].name);
+                    report.add_clash(Part::Node(other), key, problem, "give each node its own");
                 }
             }
         }
@@ -87,13 +97,13 @@ fn check_nodes(network: &Network, report: &mut Report) -> HashMap<IpAddr, usize>
 }
 
 fn interfaces(network: &Network) -> impl Iterator<Item = (NodeId, Interface, Mention)> {
-    let ends = network.links.iter().enumerate().flat_map(|link| Direction::BOTH.map(|outgoing| (link, outgoing)));
-    ends.flat_map(|((index, link), outgoing)| {
+    let ends = (0..).map(LinkId).zip(&network.links).flat_map(|link| Direction::BOTH.map(|outgoing| (link, outgoing)));
+    ends.flat_map(|((id, link), outgoing)| {
         let end = link.tail(outgoing);
         let components = link.fibres.iter().zip(0..).filter_map(move |(fibre, position)| {
             fibre.component.map(|component| (component.tail(outgoing), Some(position)))
         });
         let all = [(end.interface, None)].into_iter().chain(components);
-        all.map(move |(interface, component)| (end.node, interface, Mention { link: index, component, outgoing }))
+        all.map(move |(interface, component)| (end.node, interface, Mention { link: id, component, outgoing }))
     })
 }

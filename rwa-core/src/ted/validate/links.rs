@@ -58,8 +58,9 @@ fn check_both_ways<T>(forward: &T, reverse: Option<&T>, report: &mut Report, che
     let middle = report.faults.len();
     check("reverse.", reverse, report);
     for fault in report.faults.split_off(middle) {
-        let place = fault.place.replace("reverse.", "");
-        if !report.faults[start..middle].iter().any(|known| known.place == place && known.problem == fault.problem) {
+        let (place, problem) = (fault.within_part.place.replace("reverse.", ""), &fault.within_part.problem);
+        let mut known = report.faults[start..middle].iter().map(|known| &known.within_part);
+        if !known.any(|known| known.place == place && known.problem == *problem) {
             report.faults.push(fault);
         }
     }

@@ -4,12 +4,14 @@ mod fault;
 mod identity;
 mod links;
 mod nodes;
+mod typed;
 
 use std::collections::HashMap;
 use std::fmt::Display;
 
 pub use fault::{Fault, Faults};
 use gmpls::{Grid, LabelSet};
+pub use typed::{Part, TypedFault};
 
 use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Sid};
 
@@ -17,17 +19,17 @@ use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Sid};
 const MOST_ITEMS: usize = u16::MAX as usize;
 
 /// Checks a whole network.
-pub(super) fn network(network: &Network) -> Result<(), Faults> {
+pub(super) fn network(network: &Network) -> Result<(), Vec<TypedFault>> {
     let mut report = Report::default();
     report.check_band(network.band.as_ref());
     check_modes(&network.modes, &mut report);
     let ports = identity::check(network, &mut report);
     let bands = nodes::Bands::new(network, &ports);
     for (id, node) in (0..).map(NodeId).zip(&network.nodes) {
-        nodes::check(id, node, &bands, report.on("nodes", id.index()));
+        nodes::check(id, node, &bands, &mut report);
     }
-    for (index, link) in network.links.iter().enumerate() {
-        links::check(link, network.band.as_ref(), report.on("links", index));
+    for (id, link) in (0..).map(LinkId).zip(&network.links) {
+        links::check(link, network.band.as_ref(), report.on(Part::Link(id)));
     }
     report.finish()
 }
@@ -35,24 +37,25 @@ pub(super) fn network(network: &Network) -> Result<(), Faults> {
 /// Checks what can be wrong with the state of one link, whose ends, band and components are known to be good.
 pub(super) fn link_state(id: LinkId, link: &Link) -> Result<(), Faults> {
     let mut report = Report::default();
-    links::check_state(link, report.on("links", id.index()));
-    report.finish()
+    links::check_state(link, report.on(Part::Link(id)));
+    report.finish().map_err(Faults::from_iter)
 }
 
 /// Checks what can be wrong with the state of one node, whose equipment is known to be good.
 pub(super) fn node_state(id: NodeId, node: &Node) -> Result<(), Faults> {
     let mut report = Report::default();
-    nodes::check_state(node, report.on("nodes", id.index()));
-    report.finish()
+    nodes::check_state(node, report.on(Part::Equipment(id)));
+    report.finish().map_err(Faults::from_iter)
 }
 
 fn check_modes(modes: &[Mode], report: &mut Report) {
     report.check_count("modes", modes.len());
     let mut names = HashMap::new();
     for (index, mode) in modes.iter().enumerate() {
-        report.on("modes", index);
+        report.on(Part::Mode(index));
         if let Some(other) = names.insert(&mode.name, index) {
-            report.add("name", format!("{:?} is also the name of modes[{other}]", mode.name), "rename one of them");
+            let problem = format!("{:?} is also the name of modes[{other}]", mode.name);
+            report.add_clash(Part::Mode(other), "name", problem, "rename one of them");
         }
         if mode.rate.0 == 0.0 {
             report.add("gbps", "the mode carries nothing", "give its rate in Gb/s");
@@ -62,29 +65,31 @@ fn check_modes(modes: &[Mode], report: &mut Report) {
     }
 }
 
-/// The faults so far, and the list entry that is being checked.
+/// The faults so far, and the part that is being checked.
 #[derive(Default)]
 struct Report {
-    faults: Vec<Fault>,
-    entry: Option<(&'static str, usize)>,
+    faults: Vec<TypedFault>,
+    part: Part,
 }
 
 impl Report {
-    fn on(&mut self, list: &'static str, index: usize) -> &mut Self {
-        self.entry = Some((list, index));
+    fn on(&mut self, part: Part) -> &mut Self {
+        self.part = part;
         self
     }
 
     fn add(&mut self, key: impl Display, problem: impl Into<String>, fix: impl Into<String>) {
-        let place = match self.entry {
-            Some((list, index)) => format!("{list}[{index}].{key}"),
-            None => key.to_string(),
-        };
-        self.faults.push(Fault::new(place, problem).with_fix(fix));
+        let within_part = Fault::new(key, problem).with_fix(fix);
+        self.faults.push(TypedFault { part: self.part, clashes_with: None, within_part });
     }
 
-    fn finish(self) -> Result<(), Faults> {
-        if self.faults.is_empty() { Ok(()) } else { Err(Faults(self.faults)) }
+    fn add_clash(&mut self, other: Part, key: impl Display, problem: String, fix: &str) {
+        let within_part = Fault::new(key, problem).with_fix(fix);
+        self.faults.push(TypedFault { part: self.part, clashes_with: Some(other), within_part });
+    }
+
+    fn finish(self) -> Result<(), Vec<TypedFault>> {
+        if self.faults.is_empty() { Ok(()) } else { Err(self.faults) }
     }
 
     fn check_amounts(&mut self, key: impl Display, amounts: impl IntoIterator<Item = f64>) {

@@ -6,8 +6,8 @@ use std::fmt::Display;
 
 use gmpls::LabelSet;
 
-use super::Report;
 use super::identity::Mention;
+use super::{Part, Report};
 use crate::{Band, Network, Node, NodeId, Port, PortSet};
 
 /// Tells which labels make sense on the ports of a node.
@@ -29,7 +29,7 @@ impl<'a> Bands<'a> {
         let of_node = &self.ports[self.ports.partition_point(|entry| entry.0 < node)..];
         let named = of_node.iter().take_while(|entry| entry.0 == node);
         let named = named.filter(|entry| ports.is_some_and(|ports| ports.contains(entry.1)));
-        let bands: Vec<_> = named.filter_map(|entry| self.network.links[entry.2.link].band.as_ref()).collect();
+        let bands: Vec<_> = named.filter_map(|entry| self.network.links[entry.2.link.index()].band.as_ref()).collect();
         let port_count = |ports: &PortSet| ports.ranges().map(|range| u64::from(range.end() - range.start()) + 1).sum();
         if ports.map(port_count) == Some(bands.len() as u64) {
             let shared = self.network.band.iter().filter(|shared| bands.iter().any(|band| band.grid == shared.grid));
@@ -45,10 +45,12 @@ fn labels_of<'a>(bands: impl Iterator<Item = &'a Band>) -> LabelSet {
 }
 
 pub(super) fn check(id: NodeId, node: &Node, bands: &Bands<'_>, report: &mut Report) {
+    report.on(Part::Node(id));
     if node.position.is_some_and(|place| !place.longitude.is_finite() || !place.latitude.is_finite()) {
         report.add("position", "a coordinate is not a finite number", "give [longitude, latitude] in degrees");
     }
     report.check_sid("sid", node.sid);
+    report.on(Part::Equipment(id));
     let mut matrix_with_id = [None; 256];
     for (index, matrix) in node.matrices.iter().enumerate() {
         if let Some(other) = matrix_with_id[usize::from(matrix.id.0)].replace(index) {

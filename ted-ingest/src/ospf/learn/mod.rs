@@ -12,7 +12,7 @@ mod tracker;
 use std::collections::{HashMap, HashSet};
 
 use draft::{Draft, Origins, Rejected};
-use rwa_core::{Fault, Faults, Network, Ted};
+use rwa_core::{Fault, Faults, Network, Part, Ted, TypedFault};
 pub(super) use tracker::Tracker;
 
 use super::Database;
@@ -56,7 +56,7 @@ impl Built {
         let (mut rejected, mut rejections) = (Rejected::default(), Vec::new());
         loop {
             let Draft { network, origins, mut notes, .. } = Draft::new(database, base, &rejected);
-            match Ted::new(network) {
+            match Ted::with_typed_faults(network) {
                 Ok(ted) => {
                     notes.append(&mut rejections);
                     notes.sort_unstable();
@@ -66,7 +66,7 @@ impl Built {
                 Err(faults) => {
                     let notes = reject(&faults, &origins, &mut rejected);
                     if notes.is_empty() {
-                        return Err(faults);
+                        return Err(faults.into_iter().collect());
                     }
                     rejections.extend(notes);
                 }
@@ -76,28 +76,26 @@ impl Built {
 }
 
 /// Rejects what is to blame, with a note for each. A router loses its equipment first, and only then its place.
-fn reject(faults: &Faults, origins: &Origins, rejected: &mut Rejected) -> Vec<String> {
-    let routers: HashMap<_, _> = origins.nodes.iter().map(|(&router, node)| (node.id.index(), router)).collect();
+fn reject(faults: &[TypedFault], origins: &Origins, rejected: &mut Rejected) -> Vec<String> {
+    let routers: HashMap<_, _> = origins.nodes.iter().map(|(&router, node)| (node.id, router)).collect();
+    let node = |part| if let Part::Node(id) | Part::Equipment(id) = part { Some(id) } else { None };
+    let source = |part| if let Part::Link(id) = part { origins.links.get(id.index())?.as_ref() } else { None };
+    let router = |part| routers.get(&node(part)?).copied();
     let (mut notes, mut blamed_routers) = (Vec::new(), HashSet::new());
-    for Fault { place, problem, .. } in &faults.0 {
+    for &TypedFault { part, clashes_with, within_part: Fault { ref problem, .. }, .. } in faults {
         // A clash is reported at the later of two parts. If that is the base's own, the other is to blame.
-        let source = |text| origins.links.get(index_after("links[", text)?)?.as_ref();
-        let router = |text| routers.get(&index_after("nodes[", text)?).copied();
-        let mut links = Vec::from_iter(source(place).or_else(|| source(problem)));
-        if let Some(router) = router(place).or_else(|| router(problem)).filter(|_| links.is_empty()) {
-            let is_equipment = [".matrices", ".restrictions", ".converters"].iter().any(|key| place.contains(key));
+        let mut links = Vec::from_iter(source(part).or_else(|| source(clashes_with?)));
+        if let Some(router) = router(part).or_else(|| router(clashes_with?)).filter(|_| links.is_empty()) {
             if !blamed_routers.insert(router) {
                 continue;
-            } else if is_equipment && rejected.equipment.insert(router) {
+            } else if matches!(part, Part::Equipment(_)) && rejected.equipment.insert(router) {
                 notes.push(format!("the matrices, restrictions and converters of {router} are left out: {problem}"));
             } else if rejected.routers.insert(router) {
                 notes.push(format!("router {router} is left out: {problem}"));
             }
-        } else if let Some(node) = index_after("nodes[", place) {
+        } else if let Some(node) = node(part) {
             // A node outside OSPF can be upset only by the links that others advertise to it.
-            links.extend(
-                origins.links.iter().flatten().filter(|link| link.from.index() == node || link.to.index() == node),
-            );
+            links.extend(origins.links.iter().flatten().filter(|link| link.from == node || link.to == node));
         }
         for link in links {
             if link.halves().next().is_some_and(|(_, half)| rejected.links.insert(half.key)) {
@@ -106,9 +104,4 @@ fn reject(faults: &Faults, origins: &Origins, rejected: &mut Rejected) -> Vec<St
         }
     }
     notes
-}
-
-/// The index in words such as `links[12].to`.
-fn index_after(list: &str, text: &str) -> Option<usize> {
-    text.split_once(list)?.1.split_once(']')?.0.parse().ok()
 }

@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use gmpls::LabelSet;
-use rwa_core::{Direction, Faults, Link, LinkId, NodeId, Occupancy, Pool, Port, PortSet, Spectrum, Ted};
+use rwa_core::{Attributes, Direction, Faults, Link, LinkId, NodeId, Occupancy, Pool, Port, PortSet, Spectrum, Ted};
 
-use super::Operation;
 use super::draft::Draft;
+use super::operation::Operation;
 use crate::format::entries::{LinkEntry, NodeEntry};
 use crate::format::lint::merge;
 use crate::format::resolve::{
@@ -78,6 +78,17 @@ impl<'a> Editor<'a> {
             Operation::SetUnreserved { node, port, unreserved_gbps, both_ways } => {
                 let target = self.target(node, *port, *both_ways)?;
                 self.set_unreserved(&target, unreserved_gbps)
+            }
+            Operation::SetMetric { te_metric: None, igp_metric: None, delay_us: None, .. } => {
+                self.refuse("te_metric", "no metric is given", "give `te_metric`, `igp_metric` or `delay_us`")
+            }
+            Operation::SetMetric { node, port, te_metric, igp_metric, delay_us, both_ways } => {
+                let target = self.target(node, *port, *both_ways)?;
+                self.change_attributes(&target, "metric", |attributes| {
+                    attributes.te_metric = te_metric.unwrap_or(attributes.te_metric);
+                    attributes.igp_metric = igp_metric.unwrap_or(attributes.igp_metric);
+                    attributes.delay_us = delay_us.unwrap_or(attributes.delay_us);
+                })
             }
             Operation::SetPoolUsed { node, pool, used } => self.set_pool_used(node, *pool, *used),
             Operation::AddNode { node } if self.draft.node_named(&node.name).is_some() => {
@@ -178,15 +189,19 @@ impl<'a> Editor<'a> {
     }
 
     fn set_unreserved(&mut self, target: &Target, rates: &RateByPriority) -> Option<()> {
-        if target.fibre.is_some() {
-            return self.refuse("port", "a component has no bandwidth of its own", "name the bundle's port");
-        }
         if !rates.rates().iter().all(|rate| rate.0.is_finite() && rate.0 >= 0.0) {
             return self.refuse("unreserved_gbps", "a rate is negative or not a finite number", "give zero or more");
         }
+        self.change_attributes(target, "bandwidth", |attributes| attributes.unreserved = Some(Box::new(rates.rates())))
+    }
+
+    fn change_attributes(&mut self, target: &Target, what: &str, change: impl Fn(&mut Attributes)) -> Option<()> {
+        if target.fibre.is_some() {
+            return self.refuse("port", format!("a component has no {what} of its own"), "name the bundle's port");
+        }
         let link = self.draft.link_mut(target.link)?;
         for &direction in &target.directions {
-            link.attributes_mut(direction)?.unreserved = Some(Box::new(rates.rates()));
+            change(link.attributes_mut(direction)?);
         }
         Some(())
     }
