@@ -33,4 +33,4 @@ pub use request::{
 };
 pub use route::{Hop, Route};
 pub use sets::{Diversity, SetMember, Synchronised};
-pub use ted::{Attachment, Fault, Faults, Part, Ted, TypedFault};
+pub use ted::{Attachment, Claim, Fault, Faults, Part, Ted, TypedFault};

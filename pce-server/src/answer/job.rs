@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::BytesMut;
+use pce_service::{LiveTed, NoAnswer, Snapshot};
 use pcep::Message;
 use pcep::object::{ErrorCode, Object, RequestId, Rp};
-use rwa_core::{Request, Route, Ted};
+use rwa_core::{Request, Ted};
 
 use super::miss::Miss;
 use super::monitor::Probe;
@@ -41,14 +42,13 @@ pub enum Outcome {
 pub struct Tally {
     /// One for each message.
     pub outcomes: Vec<Outcome>,
-    /// The paths that were handed out.
-    pub routes: Vec<(Request, Route)>,
+    /// The TED on which a request had no path.
+    pub snapshot: Option<Arc<Snapshot>>,
 }
 
 impl Tally {
     pub fn clear(&mut self) {
         self.outcomes.clear();
-        self.routes.clear();
     }
 }
 
@@ -120,41 +120,49 @@ impl Job {
         Some(Self::new(self.peer, set.give_up(cancelled)?))
     }
 
-    /// Answers if that takes only microseconds. Otherwise it writes nothing, and returns false.
-    pub fn try_quickly(&self, ted: &Ted, out: &mut BytesMut, tally: &mut Tally) -> bool {
-        let context = Context { peer: &self.peer, ted, effort: Effort::Quick };
-        match &self.work {
-            Work::Single(member @ Member { probe: None, .. }) => match solve::single(context, member.request()) {
-                Some(verdict) => {
-                    self.peer.service.health.record_quick();
-                    Replies { context, out, tally }.write(member.request(), verdict, None);
+    /// Answers, unless that takes more than `effort`. Then it writes nothing, and returns false.
+    pub fn answer(&self, live: &LiveTed, effort: Effort, out: &mut BytesMut, tally: &mut Tally) -> bool {
+        // RFC 5886, 3.1: one MONITORING object holds for a whole set.
+        let (peer, probe) = (&*self.peer, self.members().iter().find_map(|member| member.probe));
+        if self.members().is_empty() {
+            self.unavailable(out, tally);
+            return true;
+        }
+        let start = (effort != Effort::Quick).then(Instant::now);
+        let search = |ted: &Ted| {
+            let context = Context { peer, ted, effort };
+            match &self.work {
+                Work::Single(member) if start.is_some() || probe.is_none() => {
+                    solve::single(context, member.request()).map(|verdict| smallvec::smallvec![verdict])
                 }
-                None => return false,
-            },
-            Work::Single(_) | Work::Set(_) => return false,
-            Work::Probe(_) | Work::Refusal(_) => self.unavailable(out, tally),
+                Work::Set(set) if start.is_some() => {
+                    let requests: Vec<_> = set.members.iter().map(Member::request).collect();
+                    Some(smallvec::SmallVec::<[_; 1]>::from_vec(solve::set(context, &set.groups, &requests)))
+                }
+                _ => None,
+            }
+        };
+        let hold = probe.is_none_or(|probe| !probe.out_of_band);
+        let (snapshot, verdicts) = match live.compute(&peer.service.engine, effort, hold, search, |verdicts| {
+            verdicts.iter_mut().flat_map(solve::Verdict::paths).collect()
+        }) {
+            Ok(answer) => answer,
+            Err(NoAnswer::TooSlow) => return false,
+            Err(_) => {
+                self.unavailable(out, tally);
+                return true;
+            }
+        };
+        let elapsed = start.map(|start| start.elapsed());
+        elapsed.map_or_else(|| peer.service.health.record_quick(), |elapsed| peer.service.health.record(elapsed));
+        if verdicts.iter().any(|verdict| matches!(verdict, solve::Verdict::NoPath(_))) {
+            tally.snapshot = Some(Arc::clone(&snapshot));
+        }
+        let mut replies = Replies { context: Context { peer, ted: snapshot.ted(), effort }, out, tally };
+        for (member, verdict) in self.members().iter().zip(verdicts) {
+            replies.write(member.request(), verdict, probe.zip(elapsed));
         }
         true
-    }
-
-    /// Answers, however long the search takes within its budget.
-    pub fn run(&self, ted: &Ted, out: &mut BytesMut, tally: &mut Tally) {
-        let (context, start) = (Context { peer: &self.peer, ted, effort: Effort::Full }, Instant::now());
-        let verdicts = match &self.work {
-            Work::Single(member) => solve::single(context, member.request()).into_iter().collect(),
-            Work::Set(set) => {
-                solve::set(context, &set.groups, &set.members.iter().map(Member::request).collect::<Vec<_>>())
-            }
-            Work::Probe(_) | Work::Refusal(_) => return self.unavailable(out, tally),
-        };
-        let elapsed = start.elapsed();
-        self.peer.service.health.record(elapsed);
-        // RFC 5886, 3.1: one MONITORING object holds for a whole set.
-        let probe = self.members().iter().find_map(|member| member.probe).map(|probe| (probe, elapsed));
-        let mut replies = Replies { context, out, tally };
-        for (member, verdict) in self.members().iter().zip(verdicts) {
-            replies.write(member.request(), verdict, probe);
-        }
     }
 
     /// Answers without a TED: each request gets NO-PATH with "PCE currently unavailable".

@@ -24,12 +24,13 @@ use std::time::Duration;
 pub use intake::{Arrivals, Intake};
 pub use job::{Job, Outcome, Tally};
 pub use miss::{Miss, Why};
+pub use pce_service::{Effort, Path as Found};
 use pcep::object::{Objective, Open};
 use pcep::tlv::{SetupTypes, SrCapability, Tlv};
 pub use policy::{ComponentStyle, Goal, Policy};
 pub use read::attachment_at;
 use rwa_core::{Engine, Ted};
-pub use solve::{Found, Verdict, solve_offline};
+pub use solve::{Verdict, solve_offline};
 
 /// The TLVs of this PCE's Open.
 pub fn capabilities() -> Vec<Tlv> {
@@ -92,17 +93,6 @@ impl Peer {
         let (nowhere, policy) = (Ipv4Addr::UNSPECIFIED.into(), Policy { lenient: true, ..Policy::default() });
         Self::new(Service::new(engine), nowhere, nowhere, &Open::default(), policy)
     }
-}
-
-/// How much work an answer may take.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Effort {
-    /// Microseconds, on an I/O thread.
-    Quick,
-    /// All that the reply needs.
-    Full,
-    /// Also what only a person reads: explanations and matrices.
-    Explained,
 }
 
 /// Who asks, and on which snapshot.

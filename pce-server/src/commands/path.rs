@@ -50,7 +50,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         EngineName::Fast => Method::Fast,
         EngineName::Layered => Method::Layered,
     });
-    let report = query::compute(&args.query, &engine, &ted)?.report;
+    let report = query::solve(&args.query, &engine, &ted)?.report(&ted)?;
     report.print(&mut std::io::stdout().lock(), args.json, args.explain)?;
     Ok(exit_code(&report))
 }

@@ -1,6 +1,7 @@
 //! The OpenAPI document: the routes of `openapi.json`, with schemas made from the types that the handlers use.
 
 use axum::Json;
+use axum::response::{IntoResponse, Response};
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value};
 
@@ -12,8 +13,8 @@ const SCHEMAS: &str = "/components/schemas";
 /// The TED file has a schema of its own, whose definitions take this prefix.
 const TED: &str = "Ted";
 
-pub async fn get() -> Json<Value> {
-    Json(document())
+pub async fn get() -> Response {
+    crate::live::blocking(|| Json(document()).into_response()).await
 }
 
 fn document() -> Value {

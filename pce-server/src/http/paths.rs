@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Api;
 use super::problem::Problem;
+use crate::live::Refusal;
 use crate::query::{self, Query, Report};
 
 #[derive(Debug, Deserialize)]
@@ -33,19 +34,27 @@ pub async fn post(
     request: Request,
 ) -> Result<Json<Answer>, Problem> {
     let hold = api.access.holds(options?.hold)?;
-    let mut query: Query = api.queries.read_json(request).await?.parse(r#"{"from": "A", "to": "B"}"#)?;
-    query.objective.get_or_insert(api.context.objective);
-    let shared = api.clone();
-    api.compute(move || answer(&shared, &query, hold)).await?.map(Json)
+    let (body, shared) = (api.queries.read_json(request).await?, api.clone());
+    api.compute(move || {
+        let mut query: Query = body.parse(r#"{"from": "A", "to": "B"}"#)?;
+        query.objective.get_or_insert(shared.context.objective);
+        answer(&shared, &query, hold)
+    })
+    .await?
+    .map(Json)
 }
 
 fn answer(api: &Api, query: &Query, hold: bool) -> Result<Answer, Problem> {
-    loop {
-        let snapshot = api.snapshot()?;
-        let computed = query::compute(query, &api.context.engine, snapshot.ted())
-            .map_err(|error| Problem::bad_request(error.to_string()))?;
-        if !hold || api.context.live.hold(&snapshot, &computed.routes) {
-            return Ok(Answer { ted_version: snapshot.version(), report: computed.report });
-        }
-    }
+    let (engine, live) = (&api.context.engine, api.context.live.ted());
+    let search = |ted: &_| Some(query::solve(query, engine, ted));
+    let (snapshot, solved) = live
+        .compute(engine, pce_service::Effort::Explained, hold, search, |solved| {
+            solved.iter_mut().flat_map(|solved| &mut solved.verdicts).flat_map(crate::answer::Verdict::paths).collect()
+        })
+        .or(Err(Refusal::NoTed))?;
+    let report = solved.and_then(|solved| solved.report(snapshot.ted()));
+    Ok(Answer {
+        ted_version: snapshot.version(),
+        report: report.map_err(|error| Problem::bad_request(error.to_string()))?,
+    })
 }

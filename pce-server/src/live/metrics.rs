@@ -30,9 +30,8 @@ impl Metrics {
         of_snapshot("pce_ted_age_seconds", "Time since the TED was loaded or last changed.", |snapshot| {
             snapshot.age().as_secs_f64()
         })?;
-        let holder = current.clone();
         let help = "Wavelengths, counted on each fibre, and converters that are held.";
-        registered(registry, PullingGauge::new("pce_ted_holds", help, Box::new(move || holder.held() as f64))?)?;
+        of_snapshot("pce_ted_holds", help, |snapshot| snapshot.held() as f64)?;
 
         let changes = Opts::new("pce_ted_changes_total", "Lists of changes and whole TEDs sent to this server.");
         let reload_failures = Opts::new("pce_ted_reload_failures_total", "Reloads of the TED file that failed.");

@@ -1,8 +1,6 @@
 //! The TED of a running server: where it comes from, how it changes, and what is held on it.
 
-mod current;
 mod file;
-mod hold;
 mod local;
 mod metrics;
 mod ospf;
@@ -12,17 +10,17 @@ mod settings;
 use std::sync::Arc;
 
 use prometheus::Registry;
-use rwa_core::{Network, Request, Route};
+use rwa_core::Network;
 use ted_ingest::ImportOptions;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{Mutex, watch};
 use tokio_util::sync::CancellationToken;
 
 use crate::replica::Replica;
-pub use current::{Current, Snapshot};
 use file::TedFile;
 use local::Local;
 use metrics::Metrics;
+pub use pce_service::{LiveTed as Current, Snapshot, blocking};
 pub use proposal::{Edit, Proposal, Refusal};
 pub use settings::Settings;
 
@@ -83,7 +81,7 @@ impl Live {
             Settings { state_dir: Some(_), .. } => Source::StateDir,
             _ => Source::BuiltIn,
         };
-        let current = Arc::new(Current::new(settings.hold));
+        let current = Current::new(settings.hold);
         let metrics = Metrics::new(registry, &current, source)?;
         let up = metrics.feed_up.clone();
 
@@ -101,8 +99,7 @@ impl Live {
             Keeper::Local(Arc::new(Mutex::new(blocking(open).await?)))
         };
 
-        spawn_until(&stop, current.clone().keep_prepared());
-        spawn_until(&stop, current.clone().expire_holds());
+        spawn_until(&stop, current.clone().maintain());
         let live = Arc::new(Self { current, keeper, source, import_options, metrics });
         if let Some(file) = file {
             spawn_until(&stop, file.watch(live.clone(), hangup));
@@ -143,13 +140,8 @@ impl Live {
         self.current.is_holding()
     }
 
-    /// Keeps what routes computed on `seen` take from later requests.
-    ///
-    /// `false` means that some of it has been taken since: nothing is held, and the routes must be computed again on
-    /// a new snapshot.
-    #[must_use]
-    pub fn hold(&self, seen: &Snapshot, routes: &[(Request, Route)]) -> bool {
-        self.current.hold(seen, routes)
+    pub fn ted(&self) -> &Current {
+        &self.current
     }
 
     /// Stores an edit, serves it, and gives the new version. If the caller gives up, it is done whole or not at all.
@@ -167,21 +159,12 @@ impl Live {
             }
             (Keeper::Replica(replica), _) => replica.commit(proposal).await,
             (Keeper::Ospf(base), Edit::Load { ted, .. }) => {
-                base.send_replace(ted.to_network());
+                let (base, ted) = (base.clone(), ted.clone());
+                blocking(move || drop(base.send_replace(ted.to_network()))).await;
                 Ok(*self.versions().borrow())
             }
             (Keeper::Ospf(_), _) => Err(Refusal::FollowsOspf),
         }
-    }
-}
-
-/// Runs work off the async threads. Once begun, it is finished even if the caller gives up.
-pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work).await.map_err(tokio::task::JoinError::try_into_panic) {
-        Ok(value) => value,
-        Err(Ok(panic)) => std::panic::resume_unwind(panic),
-        // The runtime is shutting down, and is about to drop the caller.
-        Err(Err(_)) => std::future::pending().await,
     }
 }
 

@@ -8,45 +8,46 @@ use super::report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report}
 use super::{Names, Query, QueryError};
 use crate::answer::{Found, Miss, Verdict, Why, solve_offline};
 
-/// The answer to a query.
+/// The verdicts on a query.
 #[derive(Debug)]
-pub struct Computed {
-    pub report: Report,
-    /// The paths of the report, for a caller that holds their wavelengths.
-    pub routes: Vec<(Request, Route)>,
+pub struct Solved {
+    message: pcep::Message,
+    pub verdicts: Vec<Verdict>,
 }
 
 /// Answers a query as a server with this TED would, and explains the answer.
-pub fn compute(query: &Query, engine: &Engine, ted: &Ted) -> Result<Computed, QueryError> {
+pub fn solve(query: &Query, engine: &Engine, ted: &Ted) -> Result<Solved, QueryError> {
     let message = query.message(&Names::of(ted))?;
-    let mut computed = Computed { report: Report::default(), routes: Vec::new() };
-    for (verdict, ends) in solve_offline(&message, engine, ted).into_iter().zip(message.all::<EndPoints>()) {
-        let ends = <[Address; 2]>::from(ends.addresses()).map(|address| Place::at(Some(ted), address));
-        match verdict {
-            Verdict::Paths(solution) => {
-                for found in solution.paths {
-                    let request = found.share.as_deref().unwrap_or(&solution.demand.request).clone();
-                    computed.report.paths.push(describe(ted, &request, &found));
-                    computed.routes.push((request, found.route));
-                }
-            }
-            // Of a set, the member to show is one that has no path even alone.
-            Verdict::NoPath(miss) if computed.report.no_path.as_ref().is_none_or(|shown| shown.cause == "set") => {
-                let report = explain(ted, ends, &miss);
-                if computed.report.no_path.is_none() || report.cause != "set" {
-                    computed.report.no_path = Some(report);
-                }
-            }
-            Verdict::Refused(code) => return Err(QueryError::Refused(code)),
-            Verdict::NoPath(_) | Verdict::Expansion(_) => {}
-        }
-    }
-    Ok(computed)
+    Ok(Solved { verdicts: solve_offline(&message, engine, ted), message })
 }
 
-fn describe(ted: &Ted, request: &Request, found: &Found) -> PathReport {
-    let mut path = PathReport::of(ted, request, &found.route);
-    for (hop, usable) in path.hops.iter_mut().zip(&found.usable).filter(|(hop, _)| hop.label.is_some()) {
+impl Solved {
+    pub fn report(self, ted: &Ted) -> Result<Report, QueryError> {
+        let mut whole = Report::default();
+        for (verdict, ends) in self.verdicts.into_iter().zip(self.message.all::<EndPoints>()) {
+            let ends = <[Address; 2]>::from(ends.addresses()).map(|address| Place::at(Some(ted), address));
+            match verdict {
+                Verdict::Paths(solution) => {
+                    whole.paths.extend(solution.paths.iter().map(|found| describe(ted, found)));
+                }
+                // Of a set, the member to show is one that has no path even alone.
+                Verdict::NoPath(miss) if whole.no_path.as_ref().is_none_or(|shown| shown.cause == "set") => {
+                    let report = explain(ted, ends, &miss);
+                    if whole.no_path.is_none() || report.cause != "set" {
+                        whole.no_path = Some(report);
+                    }
+                }
+                Verdict::Refused(code) => return Err(QueryError::Refused(code)),
+                Verdict::NoPath(_) | Verdict::Expansion(_) => {}
+            }
+        }
+        Ok(whole)
+    }
+}
+
+fn describe(ted: &Ted, found: &Found) -> PathReport {
+    let mut path = PathReport::of(ted, &found.request, &found.route);
+    for (hop, usable) in path.hops.iter_mut().zip(&found.usable_labels).filter(|(hop, _)| hop.label.is_some()) {
         hop.usable_labels = Some(usable.to_string());
     }
     let nodes = path.hops.iter_mut().map(|hop| &mut hop.from).chain([&mut path.to]);

@@ -13,7 +13,7 @@ mod spelled;
 mod text;
 mod words;
 
-pub use computed::compute;
+pub use computed::solve;
 pub use names::Names;
 pub use received::{Misfit, describe_responses};
 pub use report::{PathReport, Report};

@@ -13,7 +13,7 @@ use super::pool::{Done, Size, Task};
 use super::status::SessionInfo;
 use super::turn::Turn;
 use super::{Shared, lock};
-use crate::answer::Job;
+use crate::answer::{Effort, Job};
 use crate::metrics::Ending;
 
 /// A request counts once more for each so many bytes, so that the limits bound memory too.
@@ -62,7 +62,8 @@ impl<'a> Backlog<'a> {
     /// Answers a job of so many `bytes` at once if that is cheap, and else queues it.
     pub fn take(&mut self, job: Job, bytes: usize, now: Instant, out: &mut BytesMut) {
         if self.turn.may_compute() {
-            let answered = self.report.compute(&self.shared.live, &job, out, Job::try_quickly);
+            let live = self.shared.live.ted();
+            let answered = self.report.compute(&job, out, |out, tally| job.answer(live, Effort::Quick, out, tally));
             self.turn.charge(self.report.took);
             if answered {
                 return self.ledger.record(&mut self.report);
@@ -118,7 +119,6 @@ impl<'a> Backlog<'a> {
             self.shared.pool.submit(self.peer, std::mem::take(&mut self.staged).into_iter());
         }
         self.turn.end();
-        self.report.snapshot = None;
         self.ledger.publish(self.size.requests);
         self.update_overload()
     }

@@ -61,13 +61,14 @@ impl<'a> Ledger<'a> {
         if report.panicked && self.shared.fault_log.admits() {
             error!(%peer, "a computation failed; its request is answered with NO-PATH");
         }
+        let snapshot = report.tally.snapshot.take();
         for outcome in report.tally.outcomes.drain(..) {
             let (ending, out_of_budget) = match outcome {
                 Outcome::Path { budget_exhausted } => (Ending::Path, budget_exhausted),
                 Outcome::NoPath { .. } if report.panicked => (Ending::Fault, false),
                 Outcome::NoPath { cause: Some(UNAVAILABLE), .. } => (Ending::Unavailable, false),
                 Outcome::NoPath { cause, request } => {
-                    let request = request.zip(report.snapshot.clone());
+                    let request = request.zip(snapshot.clone());
                     self.shared.explainer.submit(Case { time: SystemTime::now(), peer, cause, request });
                     (Ending::NoPath, cause == Some(Cause::Budget.name()))
                 }

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use bytes::BytesMut;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::compute::{Report, in_full};
+use super::compute::Report;
 use super::queue::FairQueue;
 use super::{lock, spawn_computing_thread};
-use crate::answer::Job;
+use crate::answer::{Effort, Job};
 use crate::live::Live;
 
 /// How much of a backlog some jobs are.
@@ -71,7 +71,9 @@ impl Pool {
         loop {
             let (peer, task) = self.next(finished);
             let mut done = Box::new(Done { size: task.size, waited: task.since.elapsed(), ..Done::default() });
-            done.report.compute(live, &task.job, &mut done.replies, in_full);
+            done.report.compute(&task.job, &mut done.replies, |out, tally| {
+                task.job.answer(live.ted(), Effort::Full, out, tally)
+            });
             finished = Some((peer, done.report.took));
             // If the session has ended, it has counted the task as cancelled.
             let _ = task.done.send(done);

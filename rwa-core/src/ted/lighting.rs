@@ -1,11 +1,46 @@
-//! Takes and gives back the resources of a whole route.
+//! What a route takes of the network, and taking it or giving it back.
 
 use std::sync::Arc;
 
-use gmpls::{LabelSet, Switching};
+use gmpls::{LabelSet, Priority, Switching};
 
 use crate::channels::covered_labels;
-use crate::{Attributes, Gbps, Hop, Request, Route, Ted};
+use crate::{Attributes, Direction, FibreId, Gbps, LinkId, NodeId, PoolId, Request, Route, Ted};
+
+/// One thing that a route takes. Its ids are those of the snapshot that the route was computed on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Claim {
+    /// A channel, the slices of a slot, or the whole band, on one direction of a fibre.
+    Labels {
+        /// The link.
+        link: LinkId,
+        /// Its fibre.
+        fibre: FibreId,
+        /// The direction in which the light runs.
+        direction: Direction,
+        /// The labels, in the link's own grid.
+        labels: LabelSet,
+    },
+    /// One converter.
+    Converter {
+        /// The node.
+        node: NodeId,
+        /// Its pool.
+        pool: PoolId,
+    },
+    /// Bandwidth on one direction of a packet or TDM link.
+    Bandwidth {
+        /// The link.
+        link: LinkId,
+        /// The direction.
+        direction: Direction,
+        /// How much.
+        rate: Gbps,
+        /// The priority at which it is held.
+        priority: Priority,
+    },
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Action {
@@ -13,60 +48,87 @@ enum Action {
     GiveBack,
 }
 
+impl Route {
+    /// All that it takes: its labels, converters and bandwidth, or for an `fsc` LSP its whole fibres.
+    pub fn claims(&self, ted: &Ted, request: &Request) -> Vec<Claim> {
+        let (switching, ways) = (self.layer.switching, 1 + usize::from(request.bidirectional));
+        let mut claims = Vec::with_capacity(self.hops.len() * ways);
+        for hop in &self.hops {
+            let (link, fibre, own) = (hop.link, hop.fibre, ted.link(hop.link));
+            let streams = [
+                (hop.direction, hop.label, request.rate),
+                (hop.direction.opposite(), hop.upstream_label, request.reverse_rate.or(request.rate)),
+            ];
+            for (direction, label, rate) in streams.into_iter().take(ways) {
+                if let Some(rate) = rate.filter(|_| switching < Switching::Lsc) {
+                    claims.push(Claim::Bandwidth { link, direction, rate, priority: request.setup_priority });
+                }
+                let labels = match (&own.band, label) {
+                    (Some(band), Some(label)) if label.grid() == band.grid => {
+                        LabelSet::from(covered_labels(label)).intersection(&band.labels)
+                    }
+                    (Some(band), None) if switching == Switching::Fsc => band.labels.clone(),
+                    _ => continue,
+                };
+                claims.push(Claim::Labels { link, fibre, direction, labels });
+            }
+            let node = own.tail(hop.direction).node;
+            let pools = [hop.converter, hop.upstream_converter].into_iter().flatten();
+            claims.extend(pools.map(|pool| Claim::Converter { node, pool }));
+        }
+        claims
+    }
+}
+
 impl Ted {
-    /// Takes what a route uses: its labels, converters and bandwidth, or for an `fsc` LSP its whole fibres.
+    /// Takes all of a route's [claims](Route::claims).
     pub fn light(&mut self, request: &Request, route: &Route) {
-        self.account(request, route, Action::Take);
+        self.take(&route.claims(self, request));
     }
 
     /// Gives back what [`Ted::light`] took. Labels outside a link's band are ignored.
     pub fn darken(&mut self, request: &Request, route: &Route) {
-        self.account(request, route, Action::GiveBack);
+        self.account(&route.claims(self, request), Action::GiveBack);
     }
 
-    fn account(&mut self, request: &Request, route: &Route, action: Action) {
-        let mut converting = Vec::new();
-        for hop in &route.hops {
-            self.account_for_link(request, route.layer.switching, hop, action);
-            let node = self.link(hop.link).tail(hop.direction).node;
-            for pool in [hop.converter, hop.upstream_converter].into_iter().flatten() {
-                if let Some(pool) = Arc::make_mut(self.nodes.get_mut(node.index())).pools.get_mut(pool.index()) {
+    /// Takes some claims, of one route or of many.
+    pub fn take<'a>(&mut self, claims: impl IntoIterator<Item = &'a Claim>) {
+        self.account(claims, Action::Take);
+    }
+
+    fn account<'a>(&mut self, claims: impl IntoIterator<Item = &'a Claim>, action: Action) {
+        let claims = claims.into_iter();
+        let (mut links, mut nodes) = (Vec::with_capacity(claims.size_hint().0), Vec::new());
+        for claim in claims {
+            match *claim {
+                Claim::Labels { link, fibre, direction, ref labels } => {
+                    let fibres = &mut Arc::make_mut(self.links.get_mut(link.index())).fibres;
+                    let Some(fibre) = fibres.get_mut(fibre.index()) else { continue };
+                    match action {
+                        Action::Take => fibre.spectrum_mut(direction).occupy(labels),
+                        Action::GiveBack => fibre.spectrum_mut(direction).release(labels),
+                    }
+                    links.push(link);
+                }
+                Claim::Converter { node, pool } => {
+                    let pools = &mut Arc::make_mut(self.nodes.get_mut(node.index())).pools;
+                    let Some(pool) = pools.get_mut(pool.index()) else { continue };
                     pool.used = match action {
                         Action::Take => pool.used.saturating_add(1).min(pool.count),
                         Action::GiveBack => pool.used.saturating_sub(1),
                     };
-                    converting.push(node);
+                    nodes.push(node);
+                }
+                Claim::Bandwidth { link, direction, rate, priority } => {
+                    let own = Arc::make_mut(self.links.get_mut(link.index()));
+                    let Some(attributes) = own.attributes_mut(direction) else { continue };
+                    reserve(attributes, rate, priority.index(), action);
+                    links.push(link);
                 }
             }
         }
-        self.refresh(route.hops.iter().map(|hop| hop.link), &converting);
-    }
-
-    fn account_for_link(&mut self, request: &Request, switching: Switching, hop: &Hop, action: Action) {
-        let link = Arc::make_mut(self.links.get_mut(hop.link.index()));
-        let streams = [
-            (hop.direction, hop.label, request.rate),
-            (hop.direction.opposite(), hop.upstream_label, request.reverse_rate.or(request.rate)),
-        ];
-        for (direction, label, rate) in streams.into_iter().take(1 + usize::from(request.bidirectional)) {
-            if switching < Switching::Lsc
-                && let (Some(attributes), Some(rate)) = (link.attributes_mut(direction), rate)
-            {
-                reserve(attributes, rate, request.setup_priority.index(), action);
-            }
-            let (Some(band), Some(fibre)) = (&link.band, link.fibres.get_mut(hop.fibre.index())) else { continue };
-            let labels = match label {
-                Some(label) if label.grid() == band.grid => {
-                    LabelSet::from(covered_labels(label)).intersection(&band.labels)
-                }
-                None if switching == Switching::Fsc => band.labels.clone(),
-                _ => continue,
-            };
-            match action {
-                Action::Take => fibre.spectrum_mut(direction).occupy(&labels),
-                Action::GiveBack => fibre.spectrum_mut(direction).release(&labels),
-            }
-        }
+        links.dedup();
+        self.refresh(links, &nodes);
     }
 }
 

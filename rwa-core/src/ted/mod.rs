@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub(crate) use chunked::Chunked;
 pub use directory::Attachment;
 use directory::Directory;
+pub use lighting::Claim;
 pub use validate::{Fault, Faults, Part, TypedFault};
 
 use crate::rules::Signal;

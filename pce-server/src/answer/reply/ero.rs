@@ -7,9 +7,9 @@ use pcep::subobject::{Element, Hop, Segment, Sid};
 use rwa_core::{Request, Scope};
 
 use crate::answer::Context;
+use crate::answer::Found;
 use crate::answer::leg::{Arrival, Itinerary, Leg, Shape};
 use crate::answer::read::Demand;
-use crate::answer::solve::Found;
 
 /// The subobjects of a path, or `None` if it needs a path key and none is free.
 pub(super) fn explicit_route(context: Context, demand: &Demand, found: &Found, may_stitch: bool) -> Option<Vec<Hop>> {
@@ -18,7 +18,7 @@ pub(super) fn explicit_route(context: Context, demand: &Demand, found: &Found, m
     }
     let Context { ted, peer, .. } = context;
     let (hops, shape, bidirectional) = (&found.route.hops, demand.shape, demand.request.bidirectional);
-    let leg = |index: usize| Leg::new(ted, &hops[index], found.usable.get(index), demand.ipv6);
+    let leg = |index: usize| Leg::new(ted, &hops[index], found.usable_labels.get(index), demand.ipv6);
     let write = |index, ero: &mut Vec<Hop>| leg(index).write(shape, peer.policy.components, bidirectional, ero);
     let arrival = Arrival::new(ted, &demand.request.destination, demand.ipv6);
     let mut ero = Vec::with_capacity(hops.len() * (2 + usize::from(bidirectional)) + 1);

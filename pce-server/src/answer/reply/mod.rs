@@ -86,7 +86,7 @@ impl Replies<'_> {
             if let Some(lspa) = &demand.protection {
                 body.push(Object::optional((**lspa).clone()));
             }
-            if let Some(amount) = found.share.as_deref().and_then(amount_of) {
+            if let Some(amount) = demand.split.and_then(|_| amount_of(&found.request)) {
                 body.push(Object::optional(Bandwidth::requested(amount)));
             }
             for &kind in &demand.reported {
@@ -100,11 +100,6 @@ impl Replies<'_> {
 
         let budget_exhausted = paths.iter().any(|found| found.route.budget_exhausted);
         self.tally.outcomes.push(Outcome::Path { budget_exhausted });
-        let mut whole = Some(demand.request);
-        for found in paths {
-            let request = found.share.map(|share| *share).or_else(|| whole.take());
-            self.tally.routes.extend(request.map(|request| (request, found.route)));
-        }
         Ok(())
     }
 

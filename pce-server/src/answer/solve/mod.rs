@@ -5,11 +5,10 @@ mod set;
 use std::sync::Arc;
 use std::time::Instant;
 
-use gmpls::LabelSet;
 use pcep::Message;
 use pcep::object::{Body, ErrorCode, Metric, MetricType, NoPathFlags, Object, PathKeys, RpFlags};
 use pcep::subobject::Element;
-use rwa_core::{Engine, MatrixId, NoPath, Request, Route, Sid, Ted};
+use rwa_core::{Engine, NoPath, Request, Route, Sid, Ted};
 pub(super) use set::set;
 use smallvec::{SmallVec, smallvec};
 
@@ -18,7 +17,7 @@ use super::leg::{Itinerary, Shape};
 use super::miss::{Miss, Why};
 use super::read::{self, Demand, Split, Stop};
 use super::segments::{self, Steering};
-use super::{Context, Effort, Peer};
+use super::{Context, Effort, Found, Peer};
 
 /// The answer to one request.
 #[derive(Debug)]
@@ -43,26 +42,22 @@ pub struct Solution {
 #[derive(Debug)]
 pub struct Expansion(pub(super) Arc<Itinerary>);
 
-/// One path.
-#[derive(Debug)]
-pub struct Found {
-    pub route: Route,
-    /// The part of a load-balanced request that it carries.
-    pub share: Option<Box<Request>>,
-    pub segments: Vec<Sid>,
-    /// For distributed assignment, the labels that each hop may take.
-    pub usable: Vec<LabelSet>,
-    /// The matrix of each node. Only [`solve_offline`] finds them.
-    pub matrices: Vec<Option<MatrixId>>,
+impl Verdict {
+    pub fn paths(&mut self) -> &mut [Found] {
+        if let Self::Paths(solution) = self { &mut solution.paths } else { &mut [] }
+    }
 }
 
-impl Found {
-    fn new(context: Context, demand: &Demand, route: Route, share: Option<Box<Request>>, segments: Vec<Sid>) -> Self {
-        let (ted, request) = (context.ted, share.as_deref().unwrap_or(&demand.request));
-        let usable = if demand.shape == Shape::LabelSets { route.usable_labels(ted, request) } else { Vec::new() };
-        let matrices = if context.effort == Effort::Explained { route.matrices(ted, request) } else { Vec::new() };
-        Self { route, share, segments, usable, matrices }
+fn found(context: Context, demand: &Demand, route: Route, share: Option<Request>, segments: Vec<Sid>) -> Found {
+    let mut path = Found::new(share.unwrap_or_else(|| demand.request.clone()), route);
+    path.segments = segments;
+    if demand.shape == Shape::LabelSets {
+        path.usable_labels = path.route.usable_labels(context.ted, &path.request);
     }
+    if context.effort == Effort::Explained {
+        path.matrices = path.route.matrices(context.ted, &path.request);
+    }
+    path
 }
 
 /// Answers the requests of a PCReq, which are one set if it has an SVEC, as a server would but with explanations.
@@ -170,7 +165,7 @@ fn paths(context: Context, demand: &Demand, objects: &[Object]) -> Result<SmallV
             Steering::OutOfBudget => return Err(Stop::Unmet(Miss::out_of_budget())),
         },
     };
-    Ok(smallvec![Found::new(context, demand, route, None, sids)])
+    Ok(smallvec![found(context, demand, route, None, sids)])
 }
 
 /// Whether finding the cause of a NO-PATH takes further searches.
@@ -207,9 +202,8 @@ fn balance(
     };
     match members {
         Ok(members) => {
-            let found = |member: rwa_core::SetMember| {
-                Found::new(context, demand, member.route, Some(Box::new(member.request)), Vec::new())
-            };
+            let found =
+                |member: rwa_core::SetMember| found(context, demand, member.route, Some(member.request), Vec::new());
             Ok(members.into_iter().map(found).collect())
         }
         Err(NoPath::BudgetExhausted) => Err(Miss::out_of_budget()),

@@ -94,7 +94,7 @@ fn place(context: Context, rules: &SetRules, demands: &[Demand]) -> Result<Vec<F
                 }
                 None => Vec::new(),
             };
-            Some(Found::new(context, demand, route, None, sids))
+            Some(super::found(context, demand, route, None, sids))
         };
         Ok::<_, NoPath>(demands.iter().zip(routes).map(steer).collect::<Option<Vec<_>>>())
     };

@@ -1,0 +1,54 @@
+//! One path of an answer.
+
+use gmpls::LabelSet;
+use rwa_core::{Engine, MatrixId, Request, Route, Sid, Ted};
+
+/// How much work an answer may take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Microseconds, without waiting for a lock, as on an I/O thread.
+    Quick,
+    /// All that a router needs.
+    Full,
+    /// Also what only a person reads: explanations and matrices.
+    Explained,
+}
+
+/// One path. Its ids are those of the answer's snapshot.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Path {
+    /// What the engine was asked, with the rate or the width that this path carries.
+    pub request: Request,
+    /// Its links, fibres and labels.
+    pub route: Route,
+    /// For segment routing, the SIDs, outermost first.
+    pub segments: Vec<Sid>,
+    /// For distributed assignment, the labels that each hop may take.
+    pub usable_labels: Vec<LabelSet>,
+    /// With [`Effort::Explained`], the matrix by which the signal crosses each node.
+    pub matrices: Vec<Option<MatrixId>>,
+}
+
+impl Path {
+    /// A route, with nothing more said of it.
+    pub fn new(request: Request, route: Route) -> Self {
+        Self { request, route, segments: Vec::new(), usable_labels: Vec::new(), matrices: Vec::new() }
+    }
+
+    /// Assigns fibres and labels anew on the same links, unless that fails or costs more.
+    pub(crate) fn relabel(&mut self, engine: &Engine, ted: &Ted) -> Option<()> {
+        let links: Vec<_> = self.route.hops.iter().map(|hop| hop.link).collect();
+        let mut route = engine.compute_along(ted, &self.request, &links).ok()?;
+        (route.cost <= self.route.cost).then_some(())?;
+        route.budget_exhausted |= self.route.budget_exhausted;
+        if !self.usable_labels.is_empty() {
+            self.usable_labels = route.usable_labels(ted, &self.request);
+        }
+        if !self.matrices.is_empty() {
+            self.matrices = route.matrices(ted, &self.request);
+        }
+        self.route = route;
+        Some(())
+    }
+}
