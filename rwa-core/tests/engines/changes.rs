@@ -6,13 +6,24 @@ use crate::build::{padded, ted};
 use crate::generate::Feature::{self, *};
 use crate::generate::{Generator, seeds};
 
-struct History {
+pub struct History {
     generator: Generator,
-    ted: Ted,
+    pub ted: Ted,
     lit: Vec<(Request, Route)>,
 }
 
 impl History {
+    pub fn new(generator: Generator, network: &Network) -> Self {
+        let ted = ted(network);
+        ted.prepare();
+        Self { generator, ted, lit: Vec::new() }
+    }
+
+    /// Makes a few changes, most of them to what `requests` use.
+    pub fn burst(&mut self, requests: &[Request]) {
+        (0..self.generator.number(1..=5)).for_each(|_| self.change(requests));
+    }
+
     fn change(&mut self, requests: &[Request]) {
         let generator = &mut self.generator;
         // Most changes aim at a route in use, as others would rarely change an answer.
@@ -23,7 +34,7 @@ impl History {
             _ => LinkId(generator.number(0..=self.ted.links().len() as u32 - 1)),
         };
         let id: NodeId = self.ted.link(link).to.node;
-        match (generator.number(0..=11), route) {
+        match (generator.number(0..=14), route) {
             (0..=3, Some(route)) => {
                 self.ted.light(&request, &route);
                 self.lit.push((request, route));
@@ -40,6 +51,7 @@ impl History {
             (7, _) if generator.chance(0.4) => {
                 self.ted.replace_node(id, generator.equipped_node(&self.ted.to_network(), id)).unwrap();
             }
+            (12.., _) => self.ted.replace_link(link, generator.remeasured_link(self.ted.link(link))).unwrap(),
             _ => self.ted.replace_link(link, generator.changed_link(self.ted.link(link))).unwrap(),
         }
     }
@@ -53,12 +65,11 @@ fn answers_follow_changes(seed: u64, mut generator: Generator, network: &Network
         methods.iter().copied().flat_map(by).collect()
     };
     let network = if seed.is_multiple_of(2) { network } else { &padded(network) };
-    let mut history = History { generator, ted: ted(network), lit: Vec::new() };
-    history.ted.prepare();
+    let mut history = History::new(generator, network);
     let (mut before, mut changed) = (answers(&history.ted), 0);
     for burst in 0..6 {
         let snapshot = history.generator.chance(0.5).then(|| history.ted.clone());
-        (0..history.generator.number(1..=5)).for_each(|_| history.change(&requests));
+        history.burst(&requests);
 
         let (after, fresh) = (answers(&history.ted), answers(&ted(&history.ted.to_network())));
         for ((answer, fresh), request) in after.iter().zip(&fresh).zip(requests.iter().cycle()) {

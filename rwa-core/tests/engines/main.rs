@@ -8,6 +8,9 @@
 mod balancing;
 mod budget;
 mod build;
+mod caches;
+mod carrier_pairs;
+mod carriers;
 mod changes;
 mod checker;
 mod cspf_tables;

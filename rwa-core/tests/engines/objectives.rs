@@ -3,7 +3,7 @@
 use gmpls::{Grid, Switching};
 use rwa_core::{Assignment, Direction, LinkId, Method, Network, Objective, Request, Route};
 
-use crate::build::ted;
+use crate::build::{GHZ_50, chain, labels_taken, request, ted};
 use crate::exhaustive::{self, Rank};
 use crate::generate::{Feature, Generator, seeds};
 use crate::shrink::Case;
@@ -98,4 +98,15 @@ fn least_load_is_exact() {
 #[test]
 fn most_residual_bandwidth_is_exact() {
     assert!(with_setting(|request, _| request.objective = Objective::MostResidual, has_the_best_bottleneck) > 0.05);
+}
+
+/// The labels are those of release 0.1.0.
+#[test]
+fn a_seed_draws_the_same_label_in_every_release() {
+    let (network, mut request) = (chain(3, GHZ_50, -35..=60), request(0, 2));
+    let drawn = [0, 1, 2, 3, u64::MAX].map(|seed| {
+        request.assignment = Assignment::Random { seed };
+        labels_taken(&network, &request).unwrap()[0]
+    });
+    assert_eq!(drawn, [-4, 42, 38, -31, -3]);
 }

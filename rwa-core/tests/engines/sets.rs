@@ -32,7 +32,7 @@ fn are_diverse(ted: &Ted, rule: &Diversity, one: Member, other: Member) -> bool 
 }
 
 /// Whether the next member may take `route`. `ted` has the routes of the `earlier` members lit.
-fn may_follow(ted: &Ted, set: &Synchronised, earlier: &[&Route], route: &Route) -> bool {
+pub fn may_follow(ted: &Ted, set: &Synchronised, earlier: &[&Route], route: &Route) -> bool {
     let (index, request) = (earlier.len(), &set.requests[earlier.len()]);
     let sum = |metric| earlier.iter().chain([&route]).map(|route| route.metric(ted, metric).0).sum::<u64>();
     set.bounds.iter().all(|bound| sum(bound.metric) <= bound.max.0)
@@ -43,7 +43,7 @@ fn may_follow(ted: &Ted, set: &Synchronised, earlier: &[&Route], route: &Route) 
         && check(ted, request, route).is_ok()
 }
 
-fn total<'a>(routes: impl IntoIterator<Item = &'a Route>) -> u64 {
+pub fn total<'a>(routes: impl IntoIterator<Item = &'a Route>) -> u64 {
     routes.into_iter().map(|route| route.cost.0).sum()
 }
 

@@ -25,7 +25,7 @@ pub fn valid_answer(method: Method, ted: &Ted, request: &Request) -> Result<Opti
 }
 
 /// Gives the best route, if both engines find one as good.
-fn is_exact(case: &Case) -> Result<Option<Route>, String> {
+pub fn is_exact(case: &Case) -> Result<Option<Route>, String> {
     let (network, request) = (&case.network, &case.set.requests[0]);
     let (ted, large) = (ted(network), ted(&padded(network)));
     let granted = exhaustive::with_wishes_granted(network, request);

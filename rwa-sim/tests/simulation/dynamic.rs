@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use gmpls::Width;
-use rwa_core::{Engine, LinkId, NoPath, Objective, Ted, check};
+use rwa_core::{Engine, LinkId, NoPath, Objective, Request, Route, Ted, check};
 use rwa_sim::{Erlang, Holding, PathOrder, Policy, Simulation, SimulationError, Sizes, Tally, Traffic};
 use serde_json::json;
 
@@ -147,4 +147,24 @@ fn a_pinned_route_keeps_to_its_links_and_must_be_a_path() {
     for broken in [&[][..], &[5], &[5, 6], &[5, 5, 0], &[0, 1, 7, 4, 6], &[99]] {
         assert!(matches!(along(broken), Err(NoPath::Invalid(_))), "{broken:?}");
     }
+}
+
+/// The figures are those of release 0.1.0. The count of blocked requests also pins the times of arrival and holding.
+#[test]
+fn a_seed_gives_the_same_run_in_every_release() {
+    let ted = ted(&elastic_mesh());
+    let run = |traffic: &Traffic| {
+        let mut offered = Vec::new();
+        let observe = |_: &Ted, request: &Request, _: Option<&Route>| {
+            let size = request.rate.map(|rate| rate.0).or(request.width.map(Width::ghz)).unwrap();
+            offered.push((request.source.node.0, request.destination.node.0, size));
+        };
+        let outcome =
+            Simulation::new(&ted, traffic, &shortest_paths(1)).unwrap().run(Erlang(90.0), 7, observe).unwrap();
+        (offered[0], offered[offered.len() - 1], outcome.tally.blocked.values().sum::<u64>())
+    };
+    let mut by_rate = traffic(Sizes::RateRange(25..=100), false, 1000);
+    by_rate.holding = Holding::Truncated;
+    let by_width = traffic(Sizes::Widths([2, 3, 6].map(|m| Width::new(m).unwrap()).into()), true, 1000);
+    assert_eq!([run(&by_rate), run(&by_width)], [((1, 5, 57.0), (4, 5, 70.0), 106), ((1, 5, 37.5), (2, 3, 25.0), 473)]);
 }

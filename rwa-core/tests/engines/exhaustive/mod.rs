@@ -4,6 +4,7 @@
 
 mod links;
 mod nodes;
+mod pairs;
 mod rank;
 mod wishes;
 
@@ -12,6 +13,7 @@ use std::collections::HashSet;
 use gmpls::{Grid, Layer, Switching, Width};
 use links::Step;
 use nodes::Ports;
+pub use pairs::least_cost_of_pair;
 pub use rank::Rank;
 use rwa_core::{Cost, Direction, Hop, Kilometres, LinkId, ModeId, Network, Request, Resource, Route, Waypoint};
 pub use wishes::with_wishes_granted;

@@ -9,7 +9,7 @@ use rwa_core::{
 use super::{Feature, Generator};
 
 /// Every node has these two add/drop ports.
-const ADD_DROP: [Port; 2] = [Port(1), Port(2)];
+pub(super) const ADD_DROP: [Port; 2] = [Port(1), Port(2)];
 
 /// Each port of a node, with the band of its link.
 pub(super) fn ports(network: &Network, node: NodeId) -> Vec<(Port, Option<&Band>)> {
@@ -66,7 +66,7 @@ impl Generator {
         Matrix { id, switched: self.chance(0.5), pairs: self.several(1..=3, pair) }
     }
 
-    fn restriction(&mut self, ports: &[(Port, Option<&Band>)], matrices: &[Matrix]) -> Option<Restriction> {
+    pub(super) fn restriction(&mut self, ports: &[(Port, Option<&Band>)], matrices: &[Matrix]) -> Option<Restriction> {
         let (band, alike) = self.alike(ports)?;
         let mut rule = Restriction::default();
         rule.ports = self.port_set(&alike, 0.4);
@@ -99,7 +99,7 @@ impl Generator {
         Some(rule)
     }
 
-    fn pool(&mut self, ports: &[(Port, Option<&Band>)]) -> Pool {
+    pub(super) fn pool(&mut self, ports: &[(Port, Option<&Band>)]) -> Pool {
         let mut pool = Pool::default();
         pool.count = self.number(1..=4);
         pool.used = if self.chance(0.25) { self.number(0..=pool.count) } else { 0 };

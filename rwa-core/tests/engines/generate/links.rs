@@ -65,7 +65,7 @@ impl Generator {
         }
     }
 
-    fn attributes(&mut self) -> Attributes {
+    pub(super) fn attributes(&mut self) -> Attributes {
         let mut attributes = Attributes::default();
         attributes.te_metric = self.cost();
         attributes.up = !self.uses(Asymmetry, 0.06);
@@ -118,6 +118,22 @@ impl Generator {
             descriptor
         };
         layers.into_iter().filter_map(|(layer, chance)| self.maybe(chance, |this| descriptor(this, layer))).collect()
+    }
+
+    /// The link with other metrics or another length, higher or lower, one way or both.
+    pub fn remeasured_link(&mut self, link: &Link) -> Link {
+        let (mut link, other, kind) = (link.clone(), self.attributes(), self.number(0..=3));
+        let far = other.te_metric.saturating_mul(self.pick(&[0, 1, 1, 10]));
+        for &direction in self.pick(&[&Direction::BOTH[..1], &Direction::BOTH[1..], &Direction::BOTH, &Direction::BOTH])
+        {
+            let Some(attributes) = link.attributes_mut(direction) else { continue };
+            match kind {
+                0 => attributes.length = other.length,
+                1 => (attributes.igp_metric, attributes.delay_us) = (other.igp_metric, other.delay_us),
+                _ => attributes.te_metric = far,
+            }
+        }
+        link
     }
 
     /// The link with another state, or now and then with another metric or direction.

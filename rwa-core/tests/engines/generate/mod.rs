@@ -1,5 +1,6 @@
 //! Seeded random networks and requests, small enough for the exhaustive search.
 
+mod carrier;
 mod equipment;
 mod links;
 mod requests;
@@ -45,6 +46,8 @@ pub enum Feature {
     LabelLimits,
     /// What a request only prefers.
     Wishes,
+    /// In a carrier's network: fibres of one bundle that matrices and pools treat differently.
+    UnlikeFibres,
 }
 
 impl Feature {
@@ -108,6 +111,11 @@ impl Generator {
         let count = self.pick(&[5, 20, 40, 70]);
         self.spots = (-count / 2..count - count / 2).collect();
         self.vacancy = self.pick(&[0.6, 0.75, 0.9]);
+        let edges = self.grid_edges(columns, rows);
+        self.network_on(columns * rows, &edges)
+    }
+
+    fn grid_edges(&mut self, columns: u32, rows: u32) -> Vec<(u32, u32)> {
         let mut edges = Vec::new();
         for node in 0..columns * rows {
             let (right, below) = (node % columns + 1 < columns, node / columns + 1 < rows);
@@ -117,7 +125,7 @@ impl Generator {
                 edges.extend((exists && self.chance(chance)).then_some((node, node + offset)));
             }
         }
-        self.network_on(columns * rows, &edges)
+        edges
     }
 
     pub fn network_on(&mut self, nodes: u32, edges: &[(u32, u32)]) -> Network {
