@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use gmpls::{Grid, LabelSet, Width};
-use rand::Rng;
+use rand::RngExt;
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rwa_core::{
@@ -44,7 +44,7 @@ pub fn equip(network: &mut Network, rng: &mut SmallRng) {
         if links.len() > 2 && rng.random_bool(0.3) {
             // Two links leave the site in one duct.
             let duct = network.links.len() + index;
-            links.choose_multiple(rng, 2).for_each(|&link| add_risk(&mut network.links[link], duct));
+            links.sample(rng, 2).for_each(|&link| add_risk(&mut network.links[link], duct));
         }
     }
 }

@@ -5,7 +5,7 @@ use std::net::Ipv4Addr;
 use anyhow::Result;
 use gmpls::{Grid, Label, LabelSet, Spacing, Width};
 use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rwa_core::{
     Band, Component, Engine, Fibre, Kilometres, Link, LinkEnd, Matrix, MatrixId, MatrixPair, Network, Node, NodeId,
     Pool, Port, Request, Ted,

@@ -5,7 +5,7 @@ use std::slice;
 
 use anyhow::{Result, ensure};
 use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rwa_core::{Diversity, Engine, Method, NodeId, Objective, Request, Resource, Synchronised, Ted};
 

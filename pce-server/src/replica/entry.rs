@@ -1,8 +1,8 @@
 //! The messages of the shared log, format 1.
 
 use anyhow::{Context, ensure};
+use rand::RngExt;
 use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 use ted_ingest::Change;
 
@@ -74,7 +74,7 @@ impl Entry {
 }
 
 pub fn random_id() -> u64 {
-    SmallRng::from_os_rng().random()
+    rand::make_rng::<SmallRng>().random()
 }
 
 #[cfg(test)]

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use async_nats::connection::State;
-use async_nats::jetstream::context::{Publish, PublishErrorKind};
-use async_nats::jetstream::message::StreamMessage;
+use async_nats::jetstream::context::PublishErrorKind;
+use async_nats::jetstream::message::{PublishMessage, StreamMessage};
 use async_nats::jetstream::stream::{Config, DiscardPolicy, RawMessageErrorKind, Republish, StorageType, Stream};
 use async_nats::{Client, Subscriber, jetstream};
 use bytes::Bytes;
@@ -114,7 +114,7 @@ impl Streams {
             Ok(payload) => payload.into(),
             Err(error) => return Sent::Refused(error.into()),
         };
-        let publish = Publish::build().payload(payload).expected_last_sequence(entry.position.sequence - 1);
+        let publish = PublishMessage::build().payload(payload).expected_last_sequence(entry.position.sequence - 1);
         let sent = async { self.context.send_publish(self.subject("log"), publish).await?.await };
         let Err(error) = sent.await else { return Sent::Stored };
         let refusal = error.source().and_then(|source| source.downcast_ref::<jetstream::Error>());

@@ -2,7 +2,7 @@ use std::cell::Cell;
 
 use gmpls::{Label, Width};
 use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rwa_core::{Claim, Diversity, NodeId, Request, Synchronised};
 use serde_json::{Value, json};
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use gmpls::Label;
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
 use super::Problem;
 use crate::channels::{Channel, Channels, bits};
@@ -104,7 +104,7 @@ impl<'a> Problem<'a> {
     /// Applies the assignment method to each segment of a walk.
     pub fn choose_channels(&self, steps: &mut [Step]) {
         let seed = if let Assignment::Random { seed } = self.request.assignment { seed } else { 0 };
-        let mut random = SmallRng::seed_from_u64(seed);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         for (range, mut channels) in self.segments(steps) {
             for (turn, neighbour) in [(range.start, range.start.wrapping_sub(1)), (range.end, range.end)] {
                 if let Some(Turn { passage: Passage::Changes { must_differ: true, .. }, .. }) =

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use gmpls::{Layer, Width};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 use rwa_core::{Gbps, NodeId, Request, Ted};
 
 use super::SimulationError;

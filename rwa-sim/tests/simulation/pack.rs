@@ -1,8 +1,8 @@
 //! The `pack` objective.
 
 use gmpls::{Grid, Label, LabelSet, Spacing, Width};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
 use rwa_core::{
     Assignment, Bound, Cost, Engine, Gbps, LabelLimit, LinkId, Method, Metric, NodeId, Objective, Request, Resource,
     Route, Scope, Ted, check,
@@ -20,7 +20,7 @@ fn packed(ted: &Ted, request: &Request) -> Option<Route> {
 }
 
 fn constrain(request: &mut Request, grid: Grid, random: &mut impl Rng) {
-    let labels = |random: &mut dyn rand::RngCore| (0..72).filter(|_| random.random_bool(0.6)).collect::<LabelSet>();
+    let labels = |random: &mut dyn rand::Rng| (0..72).filter(|_| random.random_bool(0.6)).collect::<LabelSet>();
     match random.random_range(0..9) {
         0 => request.exclude.push(Resource::Node(NodeId(random.random_range(0..6)))),
         1 => request.exclude.push(Resource::Link(LinkId(random.random_range(0..8)))),

@@ -1,8 +1,8 @@
 //! Planning.
 
 use gmpls::Width;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 use rwa_core::{Gbps, NodeId, Objective, Request, Ted, check};
 use rwa_sim::{Backup, Demand, Gigahertz, Plan, Planner, Refusal};
 use serde_json::json;

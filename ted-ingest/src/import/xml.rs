@@ -1,8 +1,8 @@
 //! An XML document as a tree. Names are in lower case and have no prefix, and no DTD is read.
 
-use quick_xml::Reader;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
 use rwa_core::Fault;
 
 use super::MAX_DEPTH;
@@ -73,12 +73,12 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
                 parent.children.push(closed);
                 continue;
             }
-            Event::Text(content) => String::from_utf8_lossy(&content).into_owned(),
-            Event::CData(content) => String::from_utf8_lossy(&content).into_owned(),
+            Event::Text(content) => content.into_inner().into_owned(),
+            Event::CData(content) => content.into_inner().into_owned(),
             Event::GeneralRef(entity) => {
-                let name = String::from_utf8_lossy(&entity);
+                let name: &str = &entity;
                 let character = entity.resolve_char_ref().map_err(|error| fault(&error))?.map(String::from);
-                let content = character.or_else(|| resolve_predefined_entity(&name).map(String::from));
+                let content = character.or_else(|| resolve_predefined_entity(name).map(String::from));
                 content
                     .ok_or_else(|| fault(&format!("unknown entity &{name};")).with_fix("write the character itself"))?
             }
@@ -92,14 +92,12 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
 }
 
 fn start(tag: &BytesStart<'_>, line: usize) -> Result<Element, quick_xml::Error> {
-    let lower_case = |name: &[u8]| String::from_utf8_lossy(name).to_lowercase();
-    let mut element = Element { name: lower_case(tag.local_name().as_ref()), line, ..Element::default() };
+    let mut element = Element { name: tag.local_name().as_ref().to_lowercase(), line, ..Element::default() };
     // The check for repeated attributes takes quadratic time.
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute?;
-        element
-            .attributes
-            .push((lower_case(attribute.key.local_name().as_ref()), attribute.unescape_value()?.into_owned()));
+        let value = attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned();
+        element.attributes.push((attribute.key.local_name().as_ref().to_lowercase(), value));
     }
     Ok(element)
 }

@@ -1,4 +1,4 @@
-use rand::Rng;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rwa_core::{Fibre, Gbps, Kilometres, NodeId, Ted};
 use serde_json::{Value, json};

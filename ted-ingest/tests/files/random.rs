@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 use gmpls::{ClientSignal, Encoding, Grid, InterfaceClass, LabelSet, Layer, LinkProtection, Spacing, Switching, Width};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rwa_core::*;
 
 /// Every node has this add/drop port.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use gmpls::{Priority, Width};
-use rand::Rng;
+use rand::RngExt;
 use rwa_core::{Direction, NodeId, Occupancy, PortSet, Request, Ted};
 use serde_json::{Value, json};
 use ted_ingest::{apply, read_changes, summarize, to_json};

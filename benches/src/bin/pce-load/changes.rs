@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use anyhow::Context;
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, IteratorRandom};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rwa_core::Link;
 use rwa_core::Ted;
 use serde_json::{Value, json};

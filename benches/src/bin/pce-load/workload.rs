@@ -11,7 +11,7 @@ use pcep::object::{
 };
 use pcep::subobject::{Attribute, Exclusion, Hop};
 use pcep::{Message, MessageType, TooLong};
-use rand::Rng;
+use rand::RngExt;
 use rand::rngs::SmallRng;
 use rwa_core::Ted;
 use ted_ingest::ImportOptions;

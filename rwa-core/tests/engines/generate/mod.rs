@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use gmpls::{Encoding, Layer, Switching};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rwa_core::{Gbps, Network, NodeId};
 
 /// Something that a network or its requests may have.
