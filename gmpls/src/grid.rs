@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZeroU16;
 use std::str::FromStr;
 
-use crate::{FieldError, Label, ParseError};
+use crate::{FieldError, ParseError};
 
 const ANCHOR_GHZ: f64 = 193_100.0;
 const SLICE_GHZ: f64 = 6.25;
@@ -51,15 +51,6 @@ impl Grid {
         };
         let n = steps.round() as i16;
         ((steps - f64::from(n)).abs() <= 0.01).then_some(n)
-    }
-
-    /// The label `n` of this grid. Only the flexi grid uses `width`.
-    pub const fn label(self, n: i16, width: Width) -> Label {
-        match self {
-            Self::Dwdm(spacing) => Label::Dwdm { spacing, n },
-            Self::Cwdm => Label::Cwdm { n },
-            Self::Flexi => Label::Flexi { n, width },
-        }
     }
 
     fn step_ghz(self) -> Option<f64> {

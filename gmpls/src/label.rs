@@ -33,6 +33,17 @@ pub enum Label {
     },
 }
 
+impl Grid {
+    /// The label `n` of this grid. Only the flexi grid uses `width`.
+    pub const fn label(self, n: i16, width: Width) -> Label {
+        match self {
+            Self::Dwdm(spacing) => Label::Dwdm { spacing, n },
+            Self::Cwdm => Label::Cwdm { n },
+            Self::Flexi => Label::Flexi { n, width },
+        }
+    }
+}
+
 impl Label {
     /// The grid that the label counts in.
     pub const fn grid(self) -> Grid {

@@ -25,6 +25,7 @@ mod layer;
 mod link_set;
 mod matrix;
 mod rate;
+mod rate_names;
 mod resource;
 mod restriction;
 mod signal;

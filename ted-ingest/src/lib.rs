@@ -1,6 +1,22 @@
 //! Files, imports and live feeds in; validated TED snapshots out.
 //!
 //! [`load`] reads a TED file or another tool's topology, [`to_json`] writes a TED file, and [`apply`] changes a TED.
+//!
+//! ```
+//! use rwa_core::Port;
+//! use ted_ingest::{Change, LinkPort};
+//!
+//! let ted = ted_ingest::from_json(
+//!     r#"{"version": 1, "grid": {"type": "dwdm", "spacing_ghz": 50, "labels": "0..7"},
+//!         "nodes": [{"name": "A", "router_id": "10.0.0.1"}, {"name": "B", "router_id": "10.0.0.2"}],
+//!         "links": [{"from": "A", "from_port": 1, "to": "B"}]}"#,
+//! )?;
+//!
+//! let lit = Change::occupy(LinkPort::both_ways("A", Port(1)), &"0..3".parse()?);
+//! let changed = ted_ingest::apply(&ted, &[lit])?;
+//! assert!(ted_ingest::to_json(&changed).contains(r#""used": "0..3""#));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod capture;
 mod change;
@@ -17,8 +33,8 @@ mod words;
 pub use change::{Change, LinkPort, apply, read_changes};
 pub use format::sets::parse_labels;
 pub use format::{from_json, read_modes, schema, to_json};
-pub use import::{Demand, Format, ImportOptions, read, sndlib_demands};
-pub use load::{LoadError, Loaded, MAX_FILE_BYTES, load, nsfnet, read_file};
+pub use import::{Demand, Format, ImportOptions, Loaded, read, sndlib_demands};
+pub use load::{LoadError, MAX_FILE_BYTES, load, nsfnet, read_file};
 pub use sheet::{Column, Row, Sheet};
 pub use summary::summarize;
 pub use text::decode;

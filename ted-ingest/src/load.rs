@@ -5,25 +5,10 @@ use std::path::{Path, PathBuf};
 
 use rwa_core::{Faults, Ted};
 
-use crate::{Format, ImportOptions};
+use crate::{ImportOptions, Loaded};
 
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
-
-/// How deep the lists and elements of a file may nest. It is also serde_json's limit.
-pub(crate) const MAX_DEPTH: usize = 128;
-
-/// A TED, and how it came to be.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The TED.
-    pub ted: Ted,
-    /// The format of the file.
-    pub format: Format,
-    /// What was guessed, made up or left out, in a sentence each.
-    pub notes: Vec<String>,
-}
 
 /// Why a file gave no TED. Its message names the file and holds the cause.
 #[derive(Debug, thiserror::Error)]
@@ -47,7 +32,7 @@ pub enum LoadError {
     },
 }
 
-/// Reads a TED file, or imports a file of another [`Format`].
+/// Reads a TED file, or imports a file of another [`Format`](crate::Format).
 pub fn load(path: &Path, options: &ImportOptions) -> Result<Loaded, LoadError> {
     crate::read(&read_file(path)?, options).map_err(|faults| LoadError::Invalid { path: path.into(), faults })
 }

@@ -11,8 +11,8 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
+use super::MAX_DEPTH;
 use super::sets::Table;
-use crate::load::MAX_DEPTH;
 use crate::words::{did_you_mean, quoted};
 
 pub(crate) fn schema_of<T: JsonSchema>() -> Value {

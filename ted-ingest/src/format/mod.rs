@@ -19,6 +19,9 @@ pub use read::{from_json, read_modes};
 /// The version of the format.
 const VERSION: u32 = 1;
 
+/// How deep the lists and elements of a file may nest. It is also serde_json's limit.
+pub(crate) const MAX_DEPTH: usize = 128;
+
 /// The step between the centres of flexi-grid slots.
 pub(crate) const SLICE_GHZ: f64 = 6.25;
 

@@ -11,7 +11,7 @@ use rwa_core::{
 };
 
 use super::Format;
-use crate::Loaded;
+use super::Loaded;
 use crate::words::counted;
 
 /// A node as a file gives it. Its name need not be unique, and an unspecified router id is made up.

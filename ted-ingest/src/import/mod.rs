@@ -22,12 +22,24 @@ use serde_json::value::RawValue;
 pub use sndlib::{Demand, sndlib_demands};
 
 use crate::capture::is_capture;
+use crate::format::MAX_DEPTH;
 use crate::format::lint::syntax_fault;
 use crate::format::sets::Table;
-use crate::load::MAX_DEPTH;
+use crate::ospf;
 use crate::text::decode_with_guess;
-use crate::{Loaded, ospf};
 use builder::Builder;
+
+/// A TED, and how it came to be.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The TED.
+    pub ted: Ted,
+    /// The format of the file.
+    pub format: Format,
+    /// What was guessed, made up or left out, in a sentence each.
+    pub notes: Vec<String>,
+}
 
 /// The kinds of file that can be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
