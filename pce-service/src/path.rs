@@ -31,8 +31,7 @@ pub struct Path {
 }
 
 impl Path {
-    /// A route, with nothing more said of it.
-    pub fn new(request: Request, route: Route) -> Self {
+    pub(crate) fn new(request: Request, route: Route) -> Self {
         Self { request, route, segments: Vec::new(), usable_labels: Vec::new(), matrices: Vec::new() }
     }
 

@@ -52,6 +52,7 @@ mod client;
 mod codec;
 mod error;
 mod message;
+mod message_writer;
 pub mod object;
 mod request;
 mod response;
@@ -68,6 +69,7 @@ pub use error::{Fault, FramingError, TooLong};
 /// The crate of the labels, rates and traffic parameters that objects hold.
 pub use gmpls;
 pub use message::{Message, MessageType};
+pub use message_writer::{EroWriter, MessageWriter};
 pub use request::Request;
 pub use response::Response;
 pub use session::{Role, Session, SessionConfig, SessionEnd, SessionState};

@@ -4,7 +4,7 @@ use bytes::BytesMut;
 
 use crate::object::{Close, CloseReason, ErrorCode, Object, ObjectBody, PcepError};
 use crate::wire::{Writer, code_point};
-use crate::{FramingError, TooLong};
+use crate::{FramingError, MessageWriter, TooLong};
 
 /// The only version of PCEP.
 pub(crate) const VERSION: u8 = 1;
@@ -124,12 +124,21 @@ impl Message {
         objects: impl IntoIterator<Item = &'a Object>,
         buffer: &mut BytesMut,
     ) -> Result<(), TooLong> {
+        Self::write(kind, buffer, |message| objects.into_iter().for_each(|object| message.object(object)))
+    }
+
+    /// Like [`Message::encode`], for a message whose objects `objects` writes straight into the buffer.
+    #[inline]
+    pub fn write(
+        kind: MessageType,
+        buffer: &mut BytesMut,
+        objects: impl FnOnce(&mut MessageWriter<'_>),
+    ) -> Result<(), TooLong> {
         let start = buffer.len();
-        let mut writer = Writer { buffer, overflowed: false };
-        writer.bytes(&[VERSION << 5, kind.0, 0, 0]);
-        for object in objects {
-            object.encode(&mut writer);
-        }
+        let mut message = MessageWriter(Writer { buffer, overflowed: false });
+        message.0.bytes(&[VERSION << 5, kind.0, 0, 0]);
+        objects(&mut message);
+        let MessageWriter(mut writer) = message;
         writer.set_length(start + 2, start);
         if writer.overflowed {
             buffer.truncate(start);

@@ -112,6 +112,7 @@ impl<'a> Reader<'a> {
 }
 
 /// Appends to a buffer, and remembers whether any length outgrew its field.
+#[derive(Debug)]
 pub(crate) struct Writer<'a> {
     pub buffer: &'a mut BytesMut,
     pub overflowed: bool,

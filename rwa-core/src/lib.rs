@@ -10,10 +10,12 @@ mod hierarchy;
 mod model;
 mod pack;
 mod problem;
+mod recorded;
 mod request;
 mod route;
 mod rules;
 mod search;
+mod segment_routing;
 mod sets;
 mod solver;
 mod ted;
@@ -28,9 +30,11 @@ pub use model::{
     LinkEnd, LinkId, Matrix, MatrixId, MatrixPair, Mode, ModeId, Network, Node, NodeId, Occupancy, Pool, PoolId, Port,
     PortSet, Position, Restriction, Sid, Side, Signals, SlotGranularity, Spectrum, Srlg,
 };
+pub use recorded::RecordedHop;
 pub use request::{
     Affinities, Assignment, Bound, Endpoint, LabelLimit, Metric, Objective, Request, Resource, Scope, Stream, Waypoint,
 };
 pub use route::{Hop, Route};
+pub use segment_routing::SidDepth;
 pub use sets::{Diversity, SetMember, Synchronised};
 pub use ted::{Attachment, Claim, Fault, Faults, Part, Ted, TypedFault};

@@ -8,7 +8,7 @@ mod plan;
 mod request;
 mod serve;
 mod simulate;
-pub mod ted;
+mod ted;
 
 use std::process::ExitCode;
 

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use pce_service::Service;
 use rwa_core::{Engine, Method};
 
-use super::ted::GridArgs;
-use crate::query::{self, Query, Report};
+use crate::config::GridArgs;
+use crate::query::{Names, Query, Report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,7 +51,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         EngineName::Fast => Method::Fast,
         EngineName::Layered => Method::Layered,
     });
-    let report = query::solve(&args.query, &engine, &ted)?.report(&ted)?;
+    let query = args.query.translate(&Names::of(&ted))?;
+    let report = Report::of(&query, &Service::with_ted(engine, ted).answer(&query)?)?;
     report.print(&mut std::io::stdout().lock(), args.json, args.explain)?;
     Ok(exit_code(&report))
 }

@@ -7,18 +7,20 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
+use pce_service::{Invalid, PathKey};
 use pcep::object::{
     Body, Granularity, Monitoring, MonitoringFlags, Object, Open, Overload, PathKeys, PccId, PceId, ProcessingTime,
     RequestId, Rp, RpFlags,
 };
-use pcep::subobject::Hop;
+use pcep::subobject::{Element, Hop};
 use pcep::tlv::{SetupTypes, SrCapability, Tlv};
 use pcep::{Client, ClientError, Message, MessageType, Response, Role, SessionConfig};
 use rwa_core::Ted;
 
 use super::path::exit_code;
-use super::ted::GridArgs;
-use crate::query::{Misfit, Names, PathKey, Query, QueryError, Report, describe_responses};
+use crate::config::GridArgs;
+use crate::pcep_client::{self, Misfit, describe_responses};
+use crate::query::{Names, Query, QueryError, Report};
 use crate::serve::connect::{Security, connect};
 
 const EXAMPLES: &str = "\
@@ -102,15 +104,18 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 impl Args {
     fn message(&self, names: &Names) -> anyhow::Result<Message> {
         let mut message = match (&self.query, self.expand) {
-            (Some(query), _) => query.message(names).map_err(|error| match error {
-                QueryError::UnknownName { nearest: None, .. } if self.ted.is_none() => {
+            (Some(query), _) => pcep_client::message(query, names).map_err(|error| match error {
+                QueryError::Invalid(Invalid::UnknownName { nearest: None, .. }) if self.ted.is_none() => {
                     anyhow!("{error} in the built-in network: give addresses, or the PCE's network with --ted")
                 }
                 error => error.into(),
             })?,
-            (None, Some(key)) => {
+            (None, Some(PathKey { key, pce })) => {
                 let rp = Rp { flags: RpFlags::PATH_KEY, ..Rp::new(RequestId(1)) };
-                let objects = vec![Object::mandatory(rp), Object::mandatory(PathKeys(vec![Hop::strict(key)]))];
+                let objects = vec![
+                    Object::mandatory(rp),
+                    Object::mandatory(PathKeys(vec![Hop::strict(Element::PathKey { key, pce })])),
+                ];
                 Message::new(MessageType::REQUEST, objects)
             }
             (None, None) => bail!("name the two ends of the path"),

@@ -1,21 +1,29 @@
-//! The configuration file and its flags.
+//! The configuration file and its flags, as plain data.
 
 mod file;
+mod grid;
+mod http;
+mod nats;
 mod peers;
+mod policy;
 mod settings;
+mod ted;
 mod values;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub use file::{decode, read_text};
+pub use file::decode;
+pub use grid::{GridArgs, built_in, print_notes};
+pub use http::HttpSettings;
+pub use nats::NatsSettings;
 pub use peers::{Peer, Peers, TlsMode};
+pub use policy::{ComponentStyle, Goal, Policy};
 use rwa_core::Engine;
 pub use settings::Settings;
-pub use values::{Fingerprint, Md5Key, Prefix, Secret, optional_duration, server_name};
-
-use crate::{http, live};
+pub use ted::TedSettings;
+pub use values::{Fingerprint, Md5Key, Prefix, Secret, server_name};
 
 /// A file with every key, commented out.
 pub const EXAMPLE: &str = include_str!("example.toml");
@@ -26,8 +34,8 @@ pub struct Config {
     pub pcep: Pcep,
     pub tls: Option<TlsFiles>,
     pub compute: Compute,
-    pub ted: live::Settings,
-    pub http: http::Settings,
+    pub ted: TedSettings,
+    pub http: HttpSettings,
     pub log: Log,
 }
 

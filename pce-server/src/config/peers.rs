@@ -12,9 +12,9 @@ use rustls::pki_types::ServerName;
 use serde::{Deserialize, Deserializer};
 
 use super::TlsFiles;
+use super::policy::{ComponentStyle, Goal, Policy};
 use super::settings::overlay;
 use super::values::{Fingerprint, Md5Key, Prefix, optional_duration, parsed, server_name};
-use crate::answer::{ComponentStyle, Goal, Policy};
 
 /// RFC 5440, 7.3 recommends this period, and a DeadTimer of four of them.
 const KEEPALIVE: u8 = 30;

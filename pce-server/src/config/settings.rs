@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer};
 use super::peers::{PeerKey, PeerSettings, Peers};
 use super::values::{Prefix, optional_duration, parsed};
 use super::{Compute, Config, Log, Pcep, TlsFiles};
-use crate::{http, live};
+use super::{HttpSettings, TedSettings};
 
 const FORMAT_VERSION: u32 = 1;
 const MAX_SESSIONS: usize = 10_000;
@@ -37,9 +37,9 @@ pub struct Settings {
     #[command(flatten)]
     pcep: PcepSettings,
     #[command(flatten)]
-    ted: live::Settings,
+    ted: TedSettings,
     #[command(flatten)]
-    http: http::Settings,
+    http: HttpSettings,
     #[command(flatten)]
     defaults: PeerSettings,
     #[arg(skip)]

@@ -1,7 +1,7 @@
 use clap::Parser;
 
 use super::*;
-use crate::answer::{ComponentStyle, Goal};
+use super::{ComponentStyle, Goal};
 
 #[derive(Parser)]
 struct Flags {

@@ -122,7 +122,7 @@ pub struct Fingerprint(String);
 
 impl Fingerprint {
     pub fn of(bytes: &[u8]) -> Self {
-        Self(crate::live::fingerprint(bytes))
+        Self(crate::digest::fingerprint(bytes))
     }
 }
 

@@ -7,7 +7,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use subtle::ConstantTimeEq;
 
 use super::problem::Problem;
-use crate::live::fingerprint;
+use crate::digest::fingerprint;
 
 /// What a route does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

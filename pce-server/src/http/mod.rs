@@ -6,7 +6,6 @@ mod connections;
 mod openapi;
 mod paths;
 mod problem;
-mod settings;
 mod status;
 mod ted;
 
@@ -21,19 +20,18 @@ use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post, put};
-use rwa_core::Engine;
+use pce_service::{Refusal, Service, Snapshot};
 use tokio::net::TcpListener;
 use tokio::sync::{Mutex, Semaphore};
 use tokio_util::sync::CancellationToken;
 
-use crate::answer::Goal;
-use crate::live::{Live, Refusal, Snapshot};
+use crate::config::{Goal, HttpSettings};
 use crate::metrics::Metrics;
-use crate::serve::Status;
+use crate::sources::Sources;
+use crate::status::Status;
 use access::{Access, Need};
 use body::Allowance;
 use problem::Problem;
-pub use settings::Settings;
 
 /// How long a client may stay idle, take over a request's head, or pause within its body.
 const STALL: Duration = Duration::from_secs(10);
@@ -44,10 +42,10 @@ const MAX_TED: usize = 256 << 20;
 /// The parts of the server that HTTP shows.
 #[derive(Debug)]
 pub struct Context {
-    pub live: Arc<Live>,
+    pub sources: Arc<Sources>,
     pub metrics: Arc<Metrics>,
     pub status: Arc<Status>,
-    pub engine: Engine,
+    pub service: Arc<Service>,
     /// The objective of a query that names none.
     pub objective: Goal,
 }
@@ -76,7 +74,7 @@ struct Api {
 }
 
 impl Server {
-    pub async fn bind(settings: Settings) -> anyhow::Result<Self> {
+    pub async fn bind(settings: HttpSettings) -> anyhow::Result<Self> {
         let (token, address) = (settings.token()?, settings.address());
         let listener =
             TcpListener::bind(address).await.with_context(|| format!("cannot listen for HTTP on {address}"))?;
@@ -113,7 +111,7 @@ impl Server {
 
 impl Api {
     fn snapshot(&self) -> Result<Arc<Snapshot>, Problem> {
-        self.context.live.snapshot().ok_or_else(|| Refusal::NoTed.into())
+        self.context.sources.live.snapshot().ok_or_else(|| Refusal::NoTed.into())
     }
 
     /// Runs long work when a worker is free. A fault in it fails this request alone.

@@ -14,7 +14,7 @@ const SCHEMAS: &str = "/components/schemas";
 const TED: &str = "Ted";
 
 pub async fn get() -> Response {
-    crate::live::blocking(|| Json(document()).into_response()).await
+    pce_service::blocking(|| Json(document()).into_response()).await
 }
 
 fn document() -> Value {

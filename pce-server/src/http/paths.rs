@@ -5,13 +5,13 @@ use std::sync::Arc;
 use axum::Json;
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{self, Request, State};
+use pce_service::Refusal;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Api;
 use super::problem::Problem;
-use crate::live::Refusal;
-use crate::query::{self, Query, Report};
+use crate::query::{Names, Query, Report};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -45,16 +45,8 @@ pub async fn post(
 }
 
 fn answer(api: &Api, query: &Query, hold: bool) -> Result<Answer, Problem> {
-    let (engine, live) = (&api.context.engine, api.context.live.ted());
-    let search = |ted: &_| Some(query::solve(query, engine, ted));
-    let (snapshot, solved) = live
-        .compute(engine, pce_service::Effort::Explained, hold, search, |solved| {
-            solved.iter_mut().flat_map(|solved| &mut solved.verdicts).flat_map(crate::answer::Verdict::paths).collect()
-        })
-        .or(Err(Refusal::NoTed))?;
-    let report = solved.and_then(|solved| solved.report(snapshot.ted()));
-    Ok(Answer {
-        ted_version: snapshot.version(),
-        report: report.map_err(|error| Problem::bad_request(error.to_string()))?,
-    })
+    let mut query = query.translate(&Names::of(api.snapshot()?.ted()))?;
+    query.hold = hold;
+    let answer = api.context.service.answer(&query).or(Err(Refusal::NoTed))?;
+    Ok(Answer { ted_version: answer.snapshot().version(), report: Report::of(&query, &answer)? })
 }

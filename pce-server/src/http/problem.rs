@@ -4,11 +4,12 @@ use axum::Json;
 use axum::extract::rejection::QueryRejection;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use pce_service::Refusal;
 use rwa_core::{Fault, Faults};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::live::Refusal;
+use crate::query::QueryError;
 
 /// Why a request was refused.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -64,11 +65,17 @@ impl From<Refusal> for Problem {
         let (status, version) = match refusal {
             Refusal::Invalid(faults) => return faults.into(),
             Refusal::Conflict { actual, .. } => (StatusCode::CONFLICT, Some(actual)),
-            Refusal::FollowsOspf => (StatusCode::CONFLICT, None),
-            Refusal::NoTed | Refusal::NotStored(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
+            Refusal::ReadOnly(_) => (StatusCode::CONFLICT, None),
             Refusal::Unconfirmed(_) => (StatusCode::GATEWAY_TIMEOUT, None),
+            _ => (StatusCode::SERVICE_UNAVAILABLE, None),
         };
         Self { version, ..Self::new(status, refusal.to_string()) }
+    }
+}
+
+impl From<QueryError> for Problem {
+    fn from(error: QueryError) -> Self {
+        Self::bad_request(error.to_string())
     }
 }
 

@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Api;
 use super::problem::Problem;
-use crate::live::Source;
-use crate::serve::{RecentNoPath, SessionInfo};
+use crate::sources::Source;
+use crate::status::{RecentNoPath, SessionInfo};
 
 const DEFAULT_WAIT_SECONDS: u64 = 25;
 const MAX_WAIT_SECONDS: u64 = 60;
@@ -81,7 +81,7 @@ pub async fn readiness(State(api): State<Arc<Api>>) -> (StatusCode, &'static str
 }
 
 fn unreadiness(api: &Api) -> Option<&'static str> {
-    if api.context.live.snapshot().is_none() {
+    if api.context.sources.live.snapshot().is_none() {
         Some("there is no TED yet\n")
     } else {
         (!api.context.status.is_accepting()).then_some("not accepting PCEP sessions\n")
@@ -96,7 +96,7 @@ pub async fn status(
     State(api): State<Arc<Api>>,
     poll: Result<Query<LongPoll>, QueryRejection>,
 ) -> Result<Json<Status>, Problem> {
-    let (Query(poll), live) = (poll?, &api.context.live);
+    let (Query(poll), live) = (poll?, &api.context.sources.live);
     if let Some(known) = poll.version {
         let wait = Duration::from_secs(poll.wait.unwrap_or(DEFAULT_WAIT_SECONDS).min(MAX_WAIT_SECONDS));
         let mut versions = live.versions();
@@ -111,8 +111,8 @@ pub async fn status(
         nodes: snapshot.ted().nodes().len(),
         links: snapshot.ted().links().len(),
         age_seconds: snapshot.age().as_secs_f64(),
-        source: live.source(),
-        feed_up: live.is_feed_up(),
+        source: api.context.sources.source,
+        feed_up: api.context.sources.is_feed_up(),
     });
     Ok(Json(Status {
         release: env!("CARGO_PKG_VERSION"),

@@ -8,6 +8,7 @@ use axum::extract::{Query, Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
+use pce_service::{Edit, Proposal, Refusal, blocking};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -16,7 +17,7 @@ use ted_ingest::store::Revision;
 
 use super::Api;
 use super::problem::Problem;
-use crate::live::{Edit, Proposal, Refusal, blocking, fingerprint};
+use crate::digest::fingerprint;
 
 /// Changes, to apply all or not at all.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -78,26 +79,28 @@ pub async fn put(
 ) -> Result<Json<Acknowledgement>, Problem> {
     let expected_version = condition?.expected_version;
     let body = api.teds.read(request).await?;
-    let options = api.context.live.import_options().clone();
+    let options = api.context.sources.import_options.clone();
     let read = api.compute(move || (ted_ingest::read(&body.bytes, &options), body));
     let (loaded, _allowance) = read.await?;
-    submit(&api, Proposal { edit: Edit::Replace(loaded?.ted), expected_version }).await
+    submit(&api, Edit::Replace(loaded?.ted), expected_version).await
 }
 
 pub async fn change(State(api): State<Arc<Api>>, request: Request) -> Result<Json<Acknowledgement>, Problem> {
     let body = api.changes.read_json(request).await?;
-    let (proposal, _allowance) = blocking(move || {
+    let (edit, expected_version, _allowance) = blocking(move || {
         let Changes { changes, expected_version } = body.parse(r#"{"changes": [...]}"#)?;
         let edit = Edit::Changes(ted_ingest::read_changes(changes.get())?);
-        Ok::<_, Problem>((Proposal { edit, expected_version }, body))
+        Ok::<_, Problem>((edit, expected_version, body))
     })
     .await?;
-    submit(&api, proposal).await
+    submit(&api, edit, expected_version).await
 }
 
-async fn submit(api: &Api, proposal: Proposal) -> Result<Json<Acknowledgement>, Problem> {
-    let is_replacement = matches!(proposal.edit, Edit::Replace(_));
-    let version = api.context.live.submit(proposal).await.inspect_err(|refusal| {
+async fn submit(api: &Api, edit: Edit, expected_version: Option<u64>) -> Result<Json<Acknowledgement>, Problem> {
+    let is_replacement = matches!(edit, Edit::Replace(_));
+    let mut proposal = Proposal::from(edit);
+    proposal.expected_version = expected_version;
+    let version = api.context.sources.submit(proposal).await.inspect_err(|refusal| {
         if matches!(refusal, Refusal::NotStored(_) | Refusal::Unconfirmed(_)) {
             tracing::warn!("a change to the TED failed: {refusal}");
         }

@@ -1,51 +1,32 @@
-//! A query, computed on a TED.
+//! From the service's answer to a report.
 
-use pcep::Address;
-use pcep::object::EndPoints;
-use rwa_core::{Direction, Endpoint, Engine, LinkEnd, LinkId, Metric, NodeId, Request, Route, Ted};
+use pce_service::{Address, Cause, Failure, Invalid, NoPath, Path, PathAnswer, PathQuery, PathSpec};
+use rwa_core::{Direction, Endpoint, LinkEnd, LinkId, Metric, NodeId, Request, Route, Ted};
 
+use super::QueryError;
 use super::report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report};
-use super::{Names, Query, QueryError};
-use crate::answer::{Found, Miss, Verdict, Why, solve_offline};
 
-/// The verdicts on a query.
-#[derive(Debug)]
-pub struct Solved {
-    message: pcep::Message,
-    pub verdicts: Vec<Verdict>,
-}
-
-/// Answers a query as a server with this TED would, and explains the answer.
-pub fn solve(query: &Query, engine: &Engine, ted: &Ted) -> Result<Solved, QueryError> {
-    let message = query.message(&Names::of(ted))?;
-    Ok(Solved { verdicts: solve_offline(&message, engine, ted), message })
-}
-
-impl Solved {
-    pub fn report(self, ted: &Ted) -> Result<Report, QueryError> {
-        let mut whole = Report::default();
-        for (verdict, ends) in self.verdicts.into_iter().zip(self.message.all::<EndPoints>()) {
-            let ends = <[Address; 2]>::from(ends.addresses()).map(|address| Place::at(Some(ted), address));
-            match verdict {
-                Verdict::Paths(solution) => {
-                    whole.paths.extend(solution.paths.iter().map(|found| describe(ted, found)));
-                }
-                // Of a set, the member to show is one that has no path even alone.
-                Verdict::NoPath(miss) if whole.no_path.as_ref().is_none_or(|shown| shown.cause == "set") => {
-                    let report = explain(ted, ends, &miss);
-                    if whole.no_path.is_none() || report.cause != "set" {
-                        whole.no_path = Some(report);
-                    }
-                }
-                Verdict::Refused(code) => return Err(QueryError::Refused(code)),
-                Verdict::NoPath(_) | Verdict::Expansion(_) => {}
+impl Report {
+    pub fn of(query: &PathQuery, answer: &PathAnswer) -> Result<Self, QueryError> {
+        let mut unmet = Vec::new();
+        for (spec, outcome) in query.members.iter().zip(&answer.outcomes) {
+            match outcome {
+                Ok(_) | Err(Failure::Invalid(Invalid::OtherMember, _)) => {}
+                Err(Failure::Invalid(invalid, _)) => return Err(invalid.clone().into()),
+                Err(Failure::NoPath(no_path)) => unmet.push((spec, no_path)),
             }
         }
-        Ok(whole)
+        // Of a set, the member to show is one that has no path even alone.
+        let shown = unmet.into_iter().min_by_key(|(_, no_path)| matches!(no_path.cause, Cause::Set | Cause::Diversity));
+        Ok(Self {
+            paths: answer.paths().map(|path| describe(answer.ted(), path)).collect(),
+            no_path: shown.map(|(spec, no_path)| explain(answer.ted(), spec, no_path)),
+            processing_ms: None,
+        })
     }
 }
 
-fn describe(ted: &Ted, found: &Found) -> PathReport {
+fn describe(ted: &Ted, found: &Path) -> PathReport {
     let mut path = PathReport::of(ted, &found.request, &found.route);
     for (hop, usable) in path.hops.iter_mut().zip(&found.usable_labels).filter(|(hop, _)| hop.label.is_some()) {
         hop.usable_labels = Some(usable.to_string());
@@ -96,26 +77,28 @@ impl PathReport {
     }
 }
 
-pub(super) fn whole_metres(km: f64) -> f64 {
+pub fn whole_metres(km: f64) -> f64 {
     (km * 1e3).round() / 1e3
 }
 
-/// A rate has passed through a 32-bit float, which keeps six digits.
-pub(super) fn rounded_rate(gbps: f64) -> f64 {
+/// To the six digits that PCEP keeps of a rate, so that every front end shows the same.
+pub fn rounded_rate(gbps: f64) -> f64 {
     format!("{gbps:.5e}").parse().unwrap_or(gbps)
 }
 
-fn explain(ted: &Ted, [from, to]: [Place; 2], miss: &Miss) -> NoPathReport {
-    let report =
-        |cause, message: &str| NoPathReport { from, to, cause, message: message.to_owned(), node: None, link: None };
-    match &miss.why {
-        Why::Explained(explanation) => NoPathReport {
-            node: explanation.node.map(|node| ted.node(node).name.clone()),
-            link: explanation.link.map(|link| Box::new(HopReport::along(ted, link, Direction::Forward))),
-            ..report(explanation.cause.name(), &explanation.message)
-        },
-        &Why::Stated(cause, message) => report(cause, message),
-        Why::Unexplained => report(rwa_core::Cause::Spectrum.name(), "no label is free from end to end"),
+fn explain(ted: &Ted, spec: &PathSpec, no_path: &NoPath) -> NoPathReport {
+    let [from, to] = [&spec.from, &spec.to].map(|end| match end {
+        &pce_service::Place::Address(address) => Place::at(Some(ted), address),
+        named => named.endpoint(ted).map(|end| Place::of(ted, &end)).unwrap_or_default(),
+    });
+    let explanation = no_path.explanation.as_ref();
+    NoPathReport {
+        from,
+        to,
+        cause: no_path.name(),
+        message: no_path.to_string(),
+        node: explanation.and_then(|it| it.node).map(|node| ted.node(node).name.clone()),
+        link: explanation.and_then(|it| it.link).map(|link| Box::new(HopReport::along(ted, link, Direction::Forward))),
     }
 }
 
@@ -127,15 +110,15 @@ impl Place {
     }
 
     /// The node alone.
-    pub(super) fn without_port(&self) -> Self {
+    pub fn without_port(&self) -> Self {
         Self { node: self.node.clone(), router_id: self.router_id, ..Self::default() }
     }
 
     /// What an address names. Without a TED that knows it, the address stands for the name.
-    pub(super) fn at(ted: Option<&Ted>, address: Address) -> Self {
+    pub fn at(ted: Option<&Ted>, address: Address) -> Self {
         let (id, port) = match address {
             Address::Ip(address) => (address, None),
-            Address::Unnumbered(interface) => (interface.router.into(), Some(interface.interface)),
+            Address::Unnumbered(router, port) => (router.into(), Some(port.0)),
         };
         let node = ted.and_then(|ted| {
             let mut endpoint = Endpoint::from(ted.node_with_router_id(id)?);
@@ -160,7 +143,7 @@ impl Place {
 }
 
 impl HopReport {
-    pub(super) fn along(ted: &Ted, id: LinkId, direction: Direction) -> Self {
+    pub fn along(ted: &Ted, id: LinkId, direction: Direction) -> Self {
         let link = ted.link(id);
         let (from, to) = (Place::link_end(ted, link.tail(direction)), Place::link_end(ted, link.head(direction)));
         Self { from, to, link: Some(id.0), ..Self::default() }

@@ -4,14 +4,10 @@ use std::cell::Cell;
 use std::net::IpAddr;
 
 use gmpls::Grid;
-use pcep::{Address, Unnumbered};
-use rwa_core::Ted;
+use pce_service::{Address, Invalid, Place};
+use rwa_core::{Port, Ted};
 
 use super::QueryError;
-use crate::answer::attachment_at;
-
-/// How alike a name must be to be suggested, from 0 to 1.
-const LEAST_SIMILARITY: f64 = 0.8;
 
 /// The network in which a query's names are looked up.
 #[derive(Debug)]
@@ -47,7 +43,9 @@ impl<'a> Names<'a> {
         let node = self.node(node)?;
         let known = self.ted.node_with_router_id(node).filter(|_| self.is_certain);
         match known.map_or(node, |node| self.ted.node(node).router_id.into()) {
-            IpAddr::V4(router) if known.is_some() || !self.is_certain => Ok(Unnumbered { router, interface }.into()),
+            IpAddr::V4(router) if known.is_some() || !self.is_certain => {
+                Ok(Address::Unnumbered(router, Port(interface)))
+            }
             _ => Err(QueryError::bad_place(text, "needs a node's name or IPv4 router id before the port")),
         }
     }
@@ -55,7 +53,10 @@ impl<'a> Names<'a> {
     /// As [`Names::address`], where a port must be one that ends a link.
     pub(super) fn node_or_link(&self, text: &str) -> Result<Address, QueryError> {
         let address = self.address(text)?;
-        if self.is_certain && matches!(address, Address::Unnumbered(_)) && attachment_at(self.ted, address).is_none() {
+        if self.is_certain
+            && matches!(address, Address::Unnumbered(..))
+            && Place::from(address).attachment(self.ted).is_none()
+        {
             return Err(QueryError::bad_place(text, "is a port at which no link ends"));
         }
         Ok(address)
@@ -73,7 +74,7 @@ impl<'a> Names<'a> {
 
     /// The grid of a link, or else that of the network.
     pub(super) fn grid(&self, link: Option<Address>) -> Option<Grid> {
-        let own = link.and_then(|link| self.ted.link(attachment_at(self.ted, link)?.link).band.as_ref());
+        let own = link.and_then(|link| self.ted.link(Place::from(link).attachment(self.ted)?.link).band.as_ref());
         own.or(self.ted.band()).map(|band| band.grid).filter(|_| self.is_certain || self.was_needed())
     }
 
@@ -88,18 +89,9 @@ impl<'a> Names<'a> {
             return Ok(ted.node(node).router_id.into());
         }
         let Ok(address) = text.parse() else {
-            return Err(QueryError::UnknownName { name: text.to_owned(), nearest: self.nearest(text) });
+            return Err(Invalid::unknown_name(ted, text).into());
         };
         let is_known = ted.node_with_router_id(address).is_some() || ted.attachment_with_address(address).is_some();
         if is_known || !self.is_certain { Ok(address) } else { Err(QueryError::UnknownAddress(address)) }
-    }
-
-    fn nearest(&self, text: &str) -> Option<String> {
-        let text: String = text.chars().take(100).flat_map(char::to_lowercase).collect();
-        let scored =
-            self.ted.nodes().map(|(_, node)| (strsim::jaro_winkler(&text, &node.name.to_lowercase()), &node.name));
-        let best =
-            scored.filter(|&(score, _)| score >= LEAST_SIMILARITY).max_by(|one, other| one.0.total_cmp(&other.0));
-        best.map(|(_, name)| name.clone())
     }
 }

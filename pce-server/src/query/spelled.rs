@@ -76,28 +76,6 @@ impl FromStr for ClassName {
     }
 }
 
-/// A path key, and the PCE that can expand it: `KEY@ADDRESS`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct PathKey {
-    pub key: u16,
-    pub pce: std::net::IpAddr,
-}
-
-impl FromStr for PathKey {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parse = |(key, pce): (&str, &str)| Some(Self { key: key.parse().ok()?, pce: pce.parse().ok()? });
-        text.split_once('@').and_then(parse).ok_or("expected KEY@PCE, such as 4711@192.0.2.1")
-    }
-}
-
-impl From<PathKey> for pcep::subobject::Element {
-    fn from(PathKey { key, pce }: PathKey) -> Self {
-        Self::PathKey { key, pce }
-    }
-}
-
 /// A rate, with the traffic parameters of its signal if it was named by one.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Signal {

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::spelled::{ClassName, GridName, Mask, Signal, Spelled};
-use crate::answer::Goal;
+use crate::config::Goal;
 
 const SIGNAL: &str = "Signal";
 const ROUTE: &str = "Route";
@@ -34,7 +34,7 @@ pub struct Query {
     /// Ask for a frequency slot of this width, a multiple of 12.5GHz
     #[arg(long, help_heading = SIGNAL)]
     pub width: Option<Spelled<Width>>,
-    /// The kind of LSP: psc, l2sc, tdm, lsc or fsc, with an encoding as in lsc/ethernet [default: the source's lowest]
+    /// The kind of LSP: psc, l2sc, tdm, lsc or fsc, with an encoding as in lsc/ethernet [default: the source's client layer]
     #[arg(long, help_heading = SIGNAL)]
     pub layer: Option<Spelled<Layer>>,
     /// The setup priority, from 0 (highest, the default) to 7

@@ -1,4 +1,4 @@
-//! From a new connection to the end of its session: the PROXY header, the allow-list, TLS, and the address's seat.
+//! From a new connection to the end of its session: the PROXY header, the allow-list, TLS, and one session an address.
 
 use std::fmt::Display;
 use std::net::SocketAddr;
@@ -12,13 +12,13 @@ use tokio::time::timeout;
 use tracing::{debug, info};
 
 use super::conversation::{Conversation, append};
-use super::seats::MAX_CONNECTIONS;
 use super::session::{End, Signals, Wire};
-use super::status::SessionInfo;
+use super::session_limit::MAX_CONNECTIONS;
 use super::tls::Tls;
 use super::{Shared, proxy, timestamp};
 use crate::config::{Fingerprint, Peer, TlsMode};
 use crate::metrics::Refusal;
+use crate::status::SessionInfo;
 
 /// The whole StartTLS message (RFC 8253, 3.3).
 const START_TLS: [u8; 4] = [0x20, 13, 0, 4];
@@ -33,7 +33,7 @@ pub async fn serve(shared: &Shared, mut stream: TcpStream, remote: SocketAddr) {
     let Ok(local) = stream.local_addr() else { return };
     let Some(Some(peer)) = stop.run_until_cancelled(identify(shared, &mut stream, remote)).await else { return };
     let (settings, guest) = (shared.config.peers.get(peer.ip()), Guest { shared, peer });
-    let Some(visit) = shared.seats.enter(peer.ip()) else {
+    let Some(counted) = shared.session_limit.enter(peer.ip()) else {
         return guest.refuse(Refusal::SecondSession, format_args!("it has {MAX_CONNECTIONS} connections already"));
     };
 
@@ -45,7 +45,7 @@ pub async fn serve(shared: &Shared, mut stream: TcpStream, remote: SocketAddr) {
             _ => return,
         },
     };
-    let Some(seat) = visit.sit().await else {
+    let Some(permit) = counted.become_session().await else {
         guest.refuse(Refusal::SecondSession, "it has a session already");
         return say_error(wire, ErrorCode::SECOND_SESSION).await;
     };
@@ -53,11 +53,11 @@ pub async fn serve(shared: &Shared, mut stream: TcpStream, remote: SocketAddr) {
     let mut conversation =
         Conversation::new(shared, settings, guest.info(settings, fingerprint), local.ip().to_canonical());
     let end =
-        wire.run(&mut conversation, Signals { knock: visit.knock(), stop: &stop, drain: shared.config.drain }).await;
+        wire.run(&mut conversation, Signals { rival: counted.rival(), stop: &stop, drain: shared.config.drain }).await;
     guest.note_end(&end, conversation.came_up());
     // The next session of this address must find nothing of this one.
     drop(conversation);
-    drop(seat);
+    drop(permit);
     if !matches!(end, End::Stalled | End::Io(_)) {
         wire.close().await;
     }

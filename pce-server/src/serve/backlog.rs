@@ -4,17 +4,18 @@ use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
 use bytes::BytesMut;
+use pce_service::Effort;
 use pcep::object::{NotificationKind, RequestId};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use super::compute::Report;
-use super::ledger::Ledger;
 use super::pool::{Done, Size, Task};
-use super::status::SessionInfo;
-use super::turn::Turn;
+use super::request_accounting::RequestAccounting;
+use super::time_slice::TimeSlice;
 use super::{Shared, lock};
-use crate::answer::{Effort, Job};
 use crate::metrics::Ending;
+use crate::pcep_adapter::Job;
+use crate::status::SessionInfo;
 
 /// A request counts once more for each so many bytes, so that the limits bound memory too.
 const BYTES_PER_LOAD: usize = 256;
@@ -23,10 +24,10 @@ const BYTES_PER_LOAD: usize = 256;
 pub struct Backlog<'a> {
     shared: &'a Shared,
     peer: IpAddr,
-    pub ledger: Ledger<'a>,
+    pub accounting: RequestAccounting<'a>,
     report: Report,
-    turn: Turn,
-    /// This turn's tasks. They go to the pool together, so that their priorities count.
+    time_slice: TimeSlice,
+    /// This time slice's tasks. They go to the pool together, so that their priorities count.
     staged: Vec<Task>,
     /// All that is staged, waiting or being computed.
     size: Size,
@@ -40,9 +41,9 @@ impl<'a> Backlog<'a> {
         Self {
             shared,
             peer: info.peer,
-            ledger: Ledger::new(shared, info),
+            accounting: RequestAccounting::new(shared, info),
             report: Report::default(),
-            turn: Turn::default(),
+            time_slice: TimeSlice::default(),
             staged: Vec::new(),
             size: Size::default(),
             channel: unbounded_channel(),
@@ -61,12 +62,11 @@ impl<'a> Backlog<'a> {
 
     /// Answers a job of so many `bytes` at once if that is cheap, and else queues it.
     pub fn take(&mut self, job: Job, bytes: usize, now: Instant, out: &mut BytesMut) {
-        if self.turn.may_compute() {
-            let live = self.shared.live.ted();
-            let answered = self.report.compute(&job, out, |out, tally| job.answer(live, Effort::Quick, out, tally));
-            self.turn.charge(self.report.took);
+        if self.time_slice.may_compute() {
+            let answered = self.report.compute(&job, out, |out, outcomes| job.answer(Effort::Quick, out, outcomes));
+            self.time_slice.charge(self.report.took);
             if answered {
-                return self.ledger.record(&mut self.report);
+                return self.accounting.record(&mut self.report);
             }
         }
         if self.shared.load.overflows(self.size.load) {
@@ -81,7 +81,7 @@ impl<'a> Backlog<'a> {
         for task in self.withdraw() {
             let job = task.job.without(ids);
             let requests = job.as_ref().map_or(0, Job::len);
-            self.ledger.count(Ending::Cancelled, task.size.requests - requests);
+            self.accounting.count(Ending::Cancelled, task.size.requests - requests);
             if let Some(job) = job {
                 self.stage(Task { job, size: Size { requests, ..task.size }, ..task });
             }
@@ -108,23 +108,23 @@ impl<'a> Backlog<'a> {
             self.release(done.size);
             self.last_wait = done.waited;
             self.shared.metrics.queue_seconds.observe(done.waited.as_secs_f64());
-            self.ledger.record(&mut done.report);
+            self.accounting.record(&mut done.report);
             next = None;
         }
     }
 
-    /// Hands this turn's tasks to the pool, and gives any news of overload that the peer is due.
-    pub fn end_turn(&mut self) -> Option<NotificationKind> {
+    /// Hands this time slice's tasks to the pool, and gives any news of overload that the peer is due.
+    pub fn end_time_slice(&mut self) -> Option<NotificationKind> {
         if !self.staged.is_empty() {
             self.shared.pool.submit(self.peer, std::mem::take(&mut self.staged).into_iter());
         }
-        self.turn.end();
-        self.ledger.publish(self.size.requests);
+        self.time_slice.end();
+        self.accounting.publish(self.size.requests);
         self.update_overload()
     }
 
     fn update_overload(&mut self) -> Option<NotificationKind> {
-        let Shared { load, metrics, service, overloaded_sessions, .. } = self.shared;
+        let Shared { load, metrics, adapter, overloaded_sessions, .. } = self.shared;
         if self.is_overloaded == (!self.is_empty() && load.is_overload(self.size.load, self.is_overloaded)) {
             return None;
         }
@@ -134,14 +134,14 @@ impl<'a> Backlog<'a> {
         metrics.overloaded_sessions.set(*sessions);
         metrics.overloads.inc_by(self.is_overloaded.into());
         // What waits now takes about as long as what has just been done waited.
-        service.set_overloaded((*sessions > 0).then(|| self.last_wait.max(Duration::from_secs(1))));
+        adapter.set_overloaded((*sessions > 0).then(|| self.last_wait.max(Duration::from_secs(1))));
         Some(if self.is_overloaded { NotificationKind::OVERLOADED } else { NotificationKind::OVERLOAD_CLEARED })
     }
 
     fn turn_away(&mut self, job: &Job, out: &mut BytesMut) {
         let mut report = Report::default();
-        job.unavailable(out, &mut report.tally);
-        self.ledger.record(&mut report);
+        job.unavailable(out, &mut report.outcomes);
+        self.accounting.record(&mut report);
     }
 
     fn stage(&mut self, task: Task) {
@@ -166,7 +166,7 @@ impl<'a> Backlog<'a> {
 
 impl Drop for Backlog<'_> {
     fn drop(&mut self) {
-        self.ledger.count(Ending::Cancelled, self.size.requests);
+        self.accounting.count(Ending::Cancelled, self.size.requests);
         self.withdraw();
         self.release(self.size);
         self.update_overload();

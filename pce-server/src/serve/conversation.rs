@@ -10,10 +10,10 @@ use tracing::{debug, info};
 
 use super::Shared;
 use super::backlog::Backlog;
-use super::status::SessionInfo;
-use super::turn::TURN;
-use crate::answer::{self, Arrivals, Intake};
+use super::time_slice::TIME_SLICE;
 use crate::config::Peer;
+use crate::pcep_adapter::{self, Arrivals, Intake};
+use crate::status::SessionInfo;
 
 /// With this many bytes unsent, a session takes no more requests.
 const MAX_UNSENT: usize = 64 * 1024;
@@ -44,7 +44,7 @@ impl<'a> Conversation<'a> {
             keepalive: settings.keepalive,
             dead_timer: settings.dead_timer,
             session_id: shared.next_session_id(),
-            tlvs: answer::capabilities(),
+            tlvs: pcep_adapter::capabilities(),
         };
         let began = Instant::now();
         Self {
@@ -93,7 +93,7 @@ impl<'a> Conversation<'a> {
         })
     }
 
-    /// Takes messages off `input` for one turn. True means that the turn ended before they did.
+    /// Takes messages off `input` for one time slice. True means that it ended before they did.
     pub fn receive(&mut self, input: &mut BytesMut, now: Instant, out: &mut BytesMut) -> bool {
         let (mut unread, mut is_cut_short) = (&input[..], false);
         for count in 1_usize.. {
@@ -106,7 +106,7 @@ impl<'a> Conversation<'a> {
                 Ok(Some(message)) => self.handle(message, before - unread.len(), now, out),
                 Err(error) => self.machine.receive_malformed(error),
             }
-            is_cut_short = count.is_multiple_of(16) && now.elapsed() > TURN;
+            is_cut_short = count.is_multiple_of(16) && now.elapsed() > TIME_SLICE;
         }
         input.advance(input.len() - unread.len());
         is_cut_short
@@ -146,8 +146,8 @@ impl<'a> Conversation<'a> {
     }
 
     /// Call it after any of the above, before waiting.
-    pub fn end_turn(&mut self, now: Instant, out: &mut BytesMut) {
-        if let Some(kind) = self.backlog.end_turn() {
+    pub fn end_time_slice(&mut self, now: Instant, out: &mut BytesMut) {
+        if let Some(kind) = self.backlog.end_time_slice() {
             append(&Message::new(MessageType::NOTIFICATION, vec![Object::optional(Notification::from(kind))]), out);
         }
         if self.is_closing && self.backlog.is_empty() {
@@ -175,9 +175,9 @@ impl<'a> Conversation<'a> {
 
     fn come_up(&mut self) {
         let Some(open) = self.machine.peer_open() else { return };
-        let (service, policy) = (self.shared.service.clone(), self.settings.policy.clone());
-        self.intake = Some(Intake::new(service, self.peer, self.local, open, policy));
-        self.backlog.ledger.came_up(open);
+        let (adapter, policy) = (self.shared.adapter.clone(), self.settings.policy.clone());
+        self.intake = Some(Intake::new(adapter, self.peer, self.local, open, policy));
+        self.backlog.accounting.came_up(open);
         if self.shared.session_log.admits() {
             info!(peer = %self.peer, "session up");
         }

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 use std::time::{Duration, Instant, SystemTime};
 
+use pce_service::Snapshot;
 use prometheus::IntCounter;
 use rwa_core::{Cause, Engine, Request};
 
-use super::status::RecentNoPath;
-use super::{Status, spawn_computing_thread, timestamp};
-use crate::live::Snapshot;
+use super::{spawn_computing_thread, timestamp};
 use crate::metrics::Metrics;
+use crate::status::{RecentNoPath, Status};
 
 const MAX_WAITING: usize = 512;
 const BURST: Duration = Duration::from_millis(10);

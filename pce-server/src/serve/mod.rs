@@ -9,34 +9,33 @@ mod compute;
 pub mod connect;
 mod conversation;
 mod explainer;
-mod ledger;
 mod listener;
 mod load;
 mod md5;
 mod pool;
 mod proxy;
 mod queue;
-mod seats;
+mod request_accounting;
 mod session;
-mod status;
+mod session_limit;
 mod throttle;
+mod time_slice;
 mod tls;
-mod turn;
 
 use std::fmt::Display;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use anyhow::Context;
 use explainer::Explainer;
 use listener::Listener;
 use load::Load;
+use pce_service::Service;
 use pool::Pool;
-use seats::Seats;
-pub use status::{RecentNoPath, SessionInfo, Status};
+use session_limit::SessionLimit;
 use throttle::Throttle;
 use tls::Tls;
 use tokio::signal::unix::{Signal, SignalKind, signal};
@@ -44,26 +43,26 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tracing::{info, warn};
 
-use crate::answer::Service;
 use crate::config::{Compute, Config, Pcep};
 use crate::http;
-use crate::live::Live;
 use crate::metrics::{Metrics, Refusal};
+use crate::pcep_adapter::Adapter;
+use crate::sources::{Source, Sources};
+use crate::status::{Status, lock};
 
 /// What all sessions have in common.
 #[derive(Debug)]
 struct Shared {
     config: Pcep,
     tls: Option<Arc<Tls>>,
-    live: Arc<Live>,
-    service: Arc<Service>,
+    adapter: Arc<Adapter>,
     metrics: Arc<Metrics>,
     status: Arc<Status>,
     pool: Arc<Pool>,
     explainer: Explainer,
     load: Load,
     overloaded_sessions: Mutex<i64>,
-    seats: Seats,
+    session_limit: SessionLimit,
     session_ids: AtomicU8,
     stop: CancellationToken,
     session_log: Throttle,
@@ -76,17 +75,17 @@ impl Shared {
         config: Pcep,
         compute: Compute,
         tls: Option<Arc<Tls>>,
-        live: Arc<Live>,
+        service: Arc<Service>,
         metrics: Arc<Metrics>,
     ) -> io::Result<Arc<Self>> {
         let status = Arc::new(Status::new(metrics.clone()));
         Ok(Arc::new(Self {
-            service: Service::new(compute.engine),
-            pool: Pool::start(compute.threads, &live)?,
+            adapter: Adapter::new(service),
+            pool: Pool::start(compute.threads)?,
             explainer: Explainer::start(compute.engine, metrics.clone(), status.clone())?,
             load: Load::new(compute.max_queued),
             overloaded_sessions: Mutex::new(0),
-            seats: Seats::default(),
+            session_limit: SessionLimit::default(),
             session_ids: AtomicU8::new(0),
             stop: CancellationToken::new(),
             session_log: Throttle::new("sessions"),
@@ -94,7 +93,6 @@ impl Shared {
             fault_log: Throttle::new("errors"),
             config,
             tls,
-            live,
             metrics,
             status,
         }))
@@ -130,25 +128,26 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let (address, web) = (listener.local_addr()?, http::Server::bind(http).await?);
     let (metrics, finished) = (Arc::new(Metrics::new()?), CancellationToken::new());
     let _finish = finished.clone().drop_guard();
-    let live = tokio::select! {
-        live = Live::start(ted, metrics.registry(), finished.clone()) => live?,
+    let sources = tokio::select! {
+        sources = Sources::start(ted, metrics.registry(), finished.clone()) => sources?,
         () = either(&mut stop) => return Ok(()),
     };
-    let shared = Shared::start(pcep, compute, tls, live, metrics).context("cannot start the computing threads")?;
-    let Shared { live, metrics, status, .. } = &*shared;
+    let service = Arc::new(Service::new(compute.engine, sources.live.clone()));
+    let shared =
+        Shared::start(pcep, compute, tls, service.clone(), metrics).context("cannot start the computing threads")?;
+    let Shared { metrics, status, .. } = &*shared;
 
     warnings.iter().for_each(|warning| warn!("{warning}"));
     info!("listening for PCEP on {address}");
     info!("listening for HTTP on {}", web.local_addr());
-    if live.is_builtin() {
+    if sources.source == Source::BuiltIn {
         info!("try: pce request Seattle Princeton{}", server_flag(address));
     }
     if let Some(tls) = shared.tls.clone() {
         tokio::spawn(tls.watch(hangup, metrics.tls_reload_failures.clone()));
     }
-    let (engine, objective) = (compute.engine, shared.config.peers.defaults().policy.objective);
-    let context =
-        http::Context { live: live.clone(), metrics: metrics.clone(), status: status.clone(), engine, objective };
+    let objective = shared.config.peers.defaults().policy.objective;
+    let context = http::Context { sources, metrics: metrics.clone(), status: status.clone(), service, objective };
     status.set_accepting(true);
     let web = tokio::spawn(web.run(context, finished.clone()));
 
@@ -195,9 +194,4 @@ fn spawn_computing_thread(name: &str, work: impl FnOnce() + Send + 'static) -> i
 
 fn timestamp(time: SystemTime) -> String {
     humantime::format_rfc3339_millis(time).to_string()
-}
-
-/// No lock here is held while anything that can panic runs, so a poisoned one still guards sound data.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

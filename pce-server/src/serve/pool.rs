@@ -6,13 +6,13 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytes::BytesMut;
+use pce_service::Effort;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::compute::Report;
 use super::queue::FairQueue;
 use super::{lock, spawn_computing_thread};
-use crate::answer::{Effort, Job};
-use crate::live::Live;
+use crate::pcep_adapter::Job;
 
 /// How much of a backlog some jobs are.
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,11 +47,11 @@ pub struct Pool {
 
 impl Pool {
     /// Starts one thread more than a peer may use, so that a greedy peer always leaves one for the others.
-    pub fn start(threads: usize, live: &Arc<Live>) -> io::Result<Arc<Self>> {
+    pub fn start(threads: usize) -> io::Result<Arc<Self>> {
         let pool = Arc::new(Self { queue: Mutex::new(FairQueue::new(threads)), work: Condvar::new() });
         for _ in 0..=threads {
-            let (pool, live) = (pool.clone(), live.clone());
-            spawn_computing_thread("compute", move || pool.work(&live))?;
+            let pool = pool.clone();
+            spawn_computing_thread("compute", move || pool.work())?;
         }
         Ok(pool)
     }
@@ -66,14 +66,13 @@ impl Pool {
         lock(&self.queue).withdraw(peer)
     }
 
-    fn work(&self, live: &Live) {
+    fn work(&self) {
         let mut finished = None;
         loop {
             let (peer, task) = self.next(finished);
             let mut done = Box::new(Done { size: task.size, waited: task.since.elapsed(), ..Done::default() });
-            done.report.compute(&task.job, &mut done.replies, |out, tally| {
-                task.job.answer(live.ted(), Effort::Full, out, tally)
-            });
+            done.report
+                .compute(&task.job, &mut done.replies, |out, outcomes| task.job.answer(Effort::Full, out, outcomes));
             finished = Some((peer, done.report.took));
             // If the session has ended, it has counted the task as cancelled.
             let _ = task.done.send(done);

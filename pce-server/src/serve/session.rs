@@ -15,7 +15,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::connect::Stream;
 use super::conversation::Conversation;
-use super::turn::TURN;
+use super::time_slice::TIME_SLICE;
 use crate::metrics::Closure;
 
 /// A session starts with small reads, and doubles them while they come back full.
@@ -57,7 +57,7 @@ impl End {
 #[derive(Debug)]
 pub struct Signals<'a> {
     /// Another connection wants its address.
-    pub knock: &'a Notify,
+    pub rival: &'a Notify,
     pub stop: &'a CancellationToken,
     /// How long it may go on answering after `stop`.
     pub drain: Duration,
@@ -80,13 +80,13 @@ impl Wire {
         let Self { stream, input, output } = self;
         let (mut reader, mut writer) = tokio::io::split(stream);
         let mut timer = pin!(sleep_until((Instant::now() + LONGEST_SLEEP).into()));
-        let (mut stop, mut knock) = (pin!(signals.stop.cancelled()), pin!(signals.knock.notified()));
+        let (mut stop, mut rival) = (pin!(signals.stop.cancelled()), pin!(signals.rival.notified()));
         let (mut close_by, mut stalled_at) = (None::<Instant>, None::<Instant>);
         let (mut read_size, mut busy) = (*READ_SIZES.start(), Duration::ZERO);
         let (mut is_unflushed, mut timers_may_expire, mut is_drained) = (false, false, false);
 
         // The Open goes first, whatever has been received.
-        conversation.end_turn(Instant::now(), output);
+        conversation.end_time_slice(Instant::now(), output);
         loop {
             let now = Instant::now();
             let has_more = conversation.receive(input, now, output);
@@ -98,7 +98,7 @@ impl Wire {
             if is_stopping {
                 conversation.close(output);
             }
-            conversation.end_turn(now, output);
+            conversation.end_time_slice(now, output);
             if let Some(end) = conversation.end() {
                 return if is_stopping { End::Shutdown } else { End::Protocol(end) };
             }
@@ -114,7 +114,7 @@ impl Wire {
                 timer.as_mut().reset(deadline);
             }
             busy += now.elapsed();
-            if busy > TURN && (has_more || !must_send) {
+            if busy > TIME_SLICE && (has_more || !must_send) {
                 busy = Duration::ZERO;
                 yield_now().await;
             }
@@ -146,8 +146,8 @@ impl Wire {
                         (*input, *output, read_size) = (BytesMut::new(), BytesMut::new(), *READ_SIZES.start());
                     }
                 }
-                () = &mut knock => {
-                    knock.set(signals.knock.notified());
+                () = &mut rival => {
+                    rival.set(signals.rival.notified());
                     conversation.probe(Instant::now(), output);
                 }
                 () = async {}, if close_by.is_some() && !must_send && conversation.is_idle() => is_drained = true,

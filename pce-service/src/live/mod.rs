@@ -24,7 +24,7 @@ const HOLD_TICK: Duration = Duration::from_millis(50);
 const OPTIMISTIC_SEARCHES: usize = 2;
 
 /// A snapshot that was had without touching its reference count.
-pub type SnapshotGuard = arc_swap::Guard<Arc<Snapshot>>;
+pub(crate) type SnapshotGuard = arc_swap::Guard<Arc<Snapshot>>;
 
 /// Why a query got no answer at all.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -117,7 +117,7 @@ impl LiveTed {
     }
 
     /// Runs `search` on the current snapshot, and if `hold` is set keeps what its `paths` take from later searches.
-    pub fn compute<T>(
+    pub(crate) fn compute<T>(
         &self,
         engine: &Engine,
         effort: Effort,

@@ -1,12 +1,12 @@
 //! Reads a file of demands: CSV, JSON or SNDlib XML.
 
-use std::net::IpAddr;
 use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::anyhow;
 use gmpls::{Layer, Width};
-use rwa_core::{Fault, Faults, Gbps, NodeId, Request, Ted};
+use pce_service::{Failure, Invalid, PathSpec};
+use rwa_core::{Fault, Faults, Gbps, Ted};
 use rwa_sim::{Backup, Demand};
 use serde::Deserialize;
 use ted_ingest::{Column, Row, Sheet};
@@ -204,12 +204,13 @@ impl Entry {
         defaults: &Defaults,
         demands: &mut Vec<(String, Demand)>,
     ) -> Result<(), Fault> {
-        let mut request = Request::new(self.node(ted, &self.from)?, self.node(ted, &self.to)?);
-        self.require(request.source.node != request.destination.node, "it starts where it ends")?;
-        request.bidirectional = self.bidirectional.unwrap_or(defaults.bidirectional);
+        let mut spec = PathSpec::new(self.from.as_str(), self.to.as_str());
+        spec.bidirectional = self.bidirectional.unwrap_or(defaults.bidirectional);
         let layer = self.layer.as_deref().map(str::parse::<Layer>).transpose();
-        request.layer = layer.map_err(|error| Fault::new(&self.place, error.to_string()))?;
-        request.width = self.width_ghz.and_then(Width::from_ghz);
+        spec.layer = layer.map_err(|error| Fault::new(&self.place, error.to_string()))?.map(Into::into);
+        spec.bandwidth.width = self.width_ghz.and_then(Width::from_ghz);
+        let mut request = spec.request(ted).map_err(|failure| self.fault(failure))?;
+        self.require(request.source.node != request.destination.node, "it starts where it ends")?;
         self.require(
             request.width.is_some() == self.width_ghz.is_some(),
             "width_ghz must be a positive multiple of 12.5",
@@ -243,16 +244,11 @@ impl Entry {
         if holds { Ok(()) } else { Err(Fault::new(&self.place, otherwise)) }
     }
 
-    fn node(&self, ted: &Ted, name: &str) -> Result<NodeId, Fault> {
-        let by_address = || ted.node_with_router_id(name.parse::<IpAddr>().ok()?);
-        ted.node_named(name).or_else(by_address).ok_or_else(|| {
-            let fault = Fault::new(&self.place, format!("the TED has no node {name:?}"));
-            let likeness = |known: &str| strsim::jaro_winkler(&known.to_lowercase(), &name.to_lowercase());
-            let known = ted.nodes().map(|(_, node)| (likeness(&node.name), &node.name));
-            match known.filter(|&(likeness, _)| likeness > 0.85).max_by(|one, other| one.0.total_cmp(&other.0)) {
-                Some((_, nearest)) => fault.with_fix(format!("did you mean {nearest:?}?")),
-                None => fault,
-            }
-        })
+    fn fault(&self, failure: Failure) -> Fault {
+        let Failure::Invalid(Invalid::UnknownName { name, nearest }, _) = failure else {
+            return Fault::new(&self.place, failure.to_string());
+        };
+        let fault = Fault::new(&self.place, format!("the TED has no node {name:?}"));
+        nearest.into_iter().fold(fault, |fault, nearest| fault.with_fix(format!("did you mean {nearest:?}?")))
     }
 }

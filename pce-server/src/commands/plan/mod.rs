@@ -15,7 +15,7 @@ use rwa_core::Objective;
 use rwa_sim::Planner;
 
 use super::NO_PATH;
-use super::ted::GridArgs;
+use crate::config::GridArgs;
 
 const EXAMPLES: &str = "\
 A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `bidirectional` and `backup`.

@@ -19,7 +19,7 @@ use rwa_sim::{Holding, Simulation, Sizes, Traffic};
 pub use words::positive;
 use words::{HoldingName, Loads, PolicyName};
 
-use super::ted::GridArgs;
+use crate::config::GridArgs;
 
 const EXAMPLES: &str = "\
 Policies:

@@ -1,7 +1,6 @@
 //! `pce ted`: import, check and inspect TED files.
 
 mod account;
-mod grid;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -9,10 +8,11 @@ use std::process::ExitCode;
 
 use account::Account;
 use anyhow::Context;
-pub use grid::{GridArgs, built_in};
 use rwa_core::Faults;
 use serde_json::json;
 use ted_ingest::{Demand, LoadError};
+
+use crate::config::{GridArgs, print_notes};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -103,7 +103,7 @@ fn check(source: &Source, json: bool, out: &mut impl Write) -> anyhow::Result<Ex
             json!({"file": file, "valid": true, "format": format, "nodes": nodes, "links": links, "notes": notes});
         writeln!(out, "{report:#}")?;
     } else {
-        grid::print_notes(&loaded);
+        print_notes(&loaded);
         writeln!(out, "{file}: valid, {}", account::size(&loaded.ted))?;
     }
     Ok(ExitCode::SUCCESS)
@@ -125,7 +125,7 @@ fn import(source: &Source, demands: Option<&Path>, out: &mut impl Write) -> anyh
         write_demands(&demands, path).with_context(|| format!("cannot write {}", path.display()))?;
     }
     eprintln!("read {} as {}: {}", file(), loaded.format, account::size(&loaded.ted));
-    grid::print_notes(&loaded);
+    print_notes(&loaded);
     Ok(out.write_all(ted_ingest::to_json(&loaded.ted).as_bytes())?)
 }
 

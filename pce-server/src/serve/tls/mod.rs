@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 use arc_swap::ArcSwap;
+use pce_service::blocking;
 use prometheus::IntCounter;
 use rustls::ServerConfig;
 use rustls::server::danger::ClientCertVerifier;
@@ -19,7 +20,6 @@ use tracing::{info, warn};
 use verifier::PeerVerifier;
 
 use crate::config::{Fingerprint, Peer, TlsFiles};
-use crate::live::blocking;
 
 const WATCH_PERIOD: Duration = Duration::from_secs(1);
 

@@ -1,0 +1,63 @@
+//! The entry to every query.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use rwa_core::{Engine, Ted};
+use ted_ingest::store::Revision;
+
+use crate::answer::{Outcome, PathAnswer};
+use crate::failure::Cause;
+use crate::keys::{Keys, PathKey};
+use crate::live::{LiveTed, NoAnswer};
+use crate::path_segment::PathSegment;
+use crate::place::{Address, Place};
+use crate::query::PathQuery;
+use crate::solve::Search;
+
+/// A PCE without a protocol. Any number of threads may share one.
+#[derive(Debug)]
+pub struct Service {
+    engine: Engine,
+    live: Arc<LiveTed>,
+    keys: Keys,
+}
+
+impl Service {
+    /// One that answers on a TED that changes.
+    pub fn new(engine: Engine, live: Arc<LiveTed>) -> Self {
+        Self { engine, live, keys: Keys::default() }
+    }
+
+    /// One that answers on this TED, and holds nothing.
+    pub fn with_ted(engine: Engine, ted: Ted) -> Self {
+        let live = LiveTed::new(None);
+        live.publish(Revision::new(ted, 1, None));
+        Self::new(engine, live)
+    }
+
+    /// Answers a query on the TED as it is now. It computes on the caller's thread, within the engine's budget.
+    pub fn answer(&self, query: &PathQuery) -> Result<PathAnswer, NoAnswer> {
+        let Self { engine, live, keys } = self;
+        let search = |ted: &Ted| Search { engine, ted, keys, effort: query.effort }.outcomes(query);
+        let (snapshot, outcomes) =
+            live.compute(engine, query.effort, query.hold, search, |all: &mut Vec<Outcome>| {
+                all.iter_mut().flatten().flatten().collect()
+            })?;
+        Ok(PathAnswer { outcomes, snapshot })
+    }
+
+    /// A key that stands for a segment for some time, unless all are taken (RFC 5520). `pce` is this PCE's address.
+    pub fn hide(&self, segment: PathSegment, pce: IpAddr, lifetime: Duration) -> Option<PathKey> {
+        self.keys.hide(segment, pce, Instant::now(), lifetime)
+    }
+
+    /// The segment behind a key. Only the node where it starts may learn it (RFC 5520, 4).
+    pub fn expand(&self, key: PathKey, asker: Address) -> Result<Arc<PathSegment>, Cause> {
+        let snapshot = self.live.snapshot().ok_or(Cause::Unavailable)?;
+        let asker = Place::from(asker).endpoint(snapshot.ted()).ok_or(Cause::UnknownKey)?.node;
+        let head = |segment: &PathSegment| snapshot.ted().node_with_router_id(segment.hops.first()?.node);
+        self.keys.segment(key, Instant::now()).filter(|segment| head(segment) == Some(asker)).ok_or(Cause::UnknownKey)
+    }
+}
