@@ -33,6 +33,7 @@ mod solve;
 
 pub use answer::{Outcome, PathAnswer};
 pub use failure::{Cause, Failure, Invalid, NoPath, Part};
+pub use gmpls;
 pub use keys::PathKey;
 pub use live::{LiveTed, NoAnswer, Snapshot, blocking};
 pub use log::{ChangeLog, Commit, Edit, Feed, LocalLog, Proposal, Refusal};
@@ -42,5 +43,6 @@ pub use place::{Address, Area, Place};
 pub use query::{
     Bandwidth, Excluded, Exclusion, Existing, LabelRule, LayerName, Links, PathQuery, PathSpec, Recorded, Split, Via,
 };
+pub use rwa_core;
 pub use service::Service;
-pub use {gmpls, rwa_core, ted_ingest};
+pub use ted_ingest;

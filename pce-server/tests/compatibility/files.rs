@@ -8,9 +8,9 @@ use rcgen::{BasicConstraints, CertificateParams, CertificateRevocationListParams
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::programs::Nats;
+use super::{path, printed, text};
+use crate::replicas::programs::Nats;
 use crate::support::{PATIENCE, Server, pce};
-use crate::{path, printed, text};
 
 fn json(name: &str) -> Value {
     serde_json::from_str(&text(name)).unwrap()

@@ -8,8 +8,8 @@ use std::net::TcpListener;
 
 use serde_json::{Value, json};
 
+use super::{path, printed, text};
 use crate::support::{Server, pce, wait_until};
-use crate::{path, printed, text};
 
 #[derive(Default)]
 struct Interface(BTreeMap<String, BTreeSet<String>>);

@@ -2,8 +2,8 @@
 
 use tempfile::NamedTempFile;
 
+use super::types;
 use crate::support::{Run, pce, wire};
-use crate::types;
 
 const SYN: u8 = 0x02;
 const ACK: u8 = 0x10;

@@ -6,8 +6,8 @@ use std::process::Stdio;
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
+use super::types;
 use crate::support::{command, pce, wire};
-use crate::types;
 
 #[test]
 fn a_gmpls_request_is_shown_whole() {

@@ -7,8 +7,8 @@ use std::process::{Child, Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use super::{deployed, read};
 use crate::support::{Server, line_ted, try_http, wait_for, wait_until};
-use crate::{deployed, read};
 
 /// Two servers that between them have every metric: one with a TED file, and one that waits for an OSPF feed.
 struct Fleet {

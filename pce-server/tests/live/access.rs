@@ -1,6 +1,6 @@
 //! The token, and the rules for browsers.
 
-use crate::network::*;
+use super::network::*;
 use crate::support::Server;
 
 #[test]

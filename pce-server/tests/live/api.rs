@@ -4,7 +4,7 @@ use std::thread;
 
 use serde_json::json;
 
-use crate::network::*;
+use super::network::*;
 use crate::support::{Server, wait_for};
 
 #[test]

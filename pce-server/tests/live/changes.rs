@@ -5,7 +5,7 @@ use std::thread;
 
 use serde_json::{Value, json};
 
-use crate::network::*;
+use super::network::*;
 use crate::support::{Server, wait_until};
 
 #[test]

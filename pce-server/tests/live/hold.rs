@@ -5,7 +5,7 @@ use std::thread;
 
 use serde_json::json;
 
-use crate::network::*;
+use super::network::*;
 use crate::support::{Server, wait_until, wire};
 
 fn holding(time: &str) -> Server {

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::network::*;
+use super::network::*;
 use crate::support::Server;
 
 #[test]

@@ -8,7 +8,7 @@ use rlimit::{Resource, prlimit};
 use serde_json::json;
 use tempfile::TempDir;
 
-use crate::network::*;
+use super::network::*;
 use crate::support::{Builder, Server, try_http, wait_until};
 
 fn keeping(directory: &TempDir) -> Builder {

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::page::{Program, Step, root};
+use super::page::{Program, Step, root};
 use crate::support::Server;
 
 const PCEP: &str = "127.0.0.1:4189";

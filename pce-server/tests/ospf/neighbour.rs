@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use gmpls::Field;
 use socket2::{Domain, Protocol, Socket, Type};
 
+use super::lsas::{Instance, LINK_STATE_UPDATE, packet, router_id, update};
+use super::{DEAD_SECONDS, HELLO_SECONDS};
 use crate::frr_lab::Namespace;
-use crate::lsas::{Instance, LINK_STATE_UPDATE, packet, router_id, update};
-use crate::{DEAD_SECONDS, HELLO_SECONDS};
 
 const OSPF: i32 = 89;
 const ALL_OSPF_ROUTERS: Ipv4Addr = Ipv4Addr::new(224, 0, 0, 5);

@@ -4,8 +4,8 @@ use std::net::TcpListener;
 
 use serde_json::{Value, json};
 
+use super::{Network, assert_cases, mixed_network, run, summary};
 use crate::support::{Run, Server, fresh_address, line_ted};
-use crate::{Network, assert_cases, mixed_network, run, summary};
 
 fn request(server: &Server, flags: &str) -> Run {
     run(&format!("request {flags} --server {} --bind {}", server.pcep, fresh_address()), &[])

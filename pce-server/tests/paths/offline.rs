@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Network, assert_cases, mixed_network, run};
+use super::{Network, assert_cases, mixed_network, run};
 
 #[test]
 fn each_flag_shapes_the_answer_on_either_engine() {
@@ -67,7 +67,7 @@ fn no_path_has_its_cause_and_place() {
 }
 
 #[test]
-fn a_query_that_cannot_be_meant_is_one_plain_error() {
+fn an_invalid_query_is_one_plain_error() {
     let cases = [
         ("Seatle Boulder", r#"no node is named "Seatle"; did you mean "Seattle"?"#),
         ("10.9.9.9 Boulder", "no node or interface has the address 10.9.9.9"),

@@ -1,6 +1,6 @@
 //! The DeepRMSA setting, against the figures that Doherty et al. published for it.
 
-use crate::simulate::results;
+use super::simulate::results;
 use crate::support::pce;
 
 const SETTING: &str =

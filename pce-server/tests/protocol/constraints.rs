@@ -7,8 +7,8 @@ use pcep::object::{
 use pcep::subobject::{Attribute, Element, Hop};
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 const OVER_B: &str = "A1 B2 D";
 const OVER_C: &str = "A2 C2 D";

@@ -6,8 +6,8 @@ use pcep::subobject::Hop;
 use pcep::tlv::Tlv;
 use serde_json::{Value, json};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn flexi(slices: &str, available: &str) -> Value {
     json!({"grid": {"type": "flexi", "labels": slices}, "available": available})

@@ -6,8 +6,8 @@ use pcep::subobject::{Attribute, Hop, HopLabel};
 use pcep::tlv::{Protection, Tlv, TlvType};
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 pub fn label_list(flags: u16, exclude: bool, labels: &[i16]) -> Tlv {
     Tlv::LabelSet(SignalledLabelSet {

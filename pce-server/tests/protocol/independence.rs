@@ -15,9 +15,9 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use proptest::{collection, option};
 use serde_json::json;
 
-use crate::asking::*;
-use crate::gmpls_extensions::label_list;
-use crate::networks::*;
+use super::asking::*;
+use super::gmpls_extensions::label_list;
+use super::networks::*;
 
 #[derive(Debug, Clone)]
 struct Case {

@@ -5,8 +5,8 @@ use pcep::object::{Bandwidth, InterLayer, LayerCodes, LayerRule, ObjectClass, Sw
 use pcep::tlv::Tlv;
 use serde_json::{Value, json};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn iscd(switching: &str, encoding: &str, gbps: f64) -> Value {
     json!([{"switching": switching, "encoding": encoding, "max_lsp_gbps": gbps}])

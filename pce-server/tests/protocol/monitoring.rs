@@ -3,13 +3,13 @@
 use pcep::MessageType;
 use pcep::object::{Monitoring, MonitoringFlags, Object, ObjectClass as Class, PccId, PceId, RpFlags};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn probe(id: u32, flags: MonitoringFlags, more: impl IntoIterator<Item = Object>) -> Vec<Object> {
     let heading = [
         Object::optional(Monitoring { flags, id, tlvs: Vec::new() }),
-        Object::optional(PccId(crate::asking::id('A').into())),
+        Object::optional(PccId(super::asking::id('A').into())),
     ];
     heading.into_iter().chain(more).collect()
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::asking::id;
+use super::asking::id;
 
 /// Nodes named by single letters, on eight channels of 50 GHz.
 pub fn network(names: &str, links: &[Value]) -> Value {

@@ -3,8 +3,8 @@
 use pcep::object::{Ero, NoPathFlags, PathKeys, RpFlags};
 use pcep::subobject::{Attribute, Element, Hop};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 use crate::support::wait_until;
 
 /// The peer 127.2.0.2 is node B, and 127.2.0.3 is node C.
@@ -53,4 +53,15 @@ fn a_key_in_an_xro_excludes_its_segment() {
     assert_eq!(lab.ask("A", "D", [xro([not_over_b, exclude(Attribute::INTERFACE, key)])]).links(), "A3 D");
     let foreign = exclude(Attribute::INTERFACE, Element::PathKey { key: 1, pce: id('Z').into() });
     assert_eq!(lab.ask("A", "D", [xro([foreign])]).no_path().0, NoPathFlags::PATH_KEY_EXPANSION);
+}
+
+#[test]
+fn http_excludes_the_segment_behind_a_key_that_pcep_gave() {
+    let (lab, Element::PathKey { key, pce }) = hiding("") else { panic!("no key") };
+    let without = |key: u16| {
+        let query = serde_json::json!({"from": "A", "to": "D", "exclude": ["A:1", format!("key:{key}@{pce}")]});
+        lab.server.post("/v1/paths", &query).json()
+    };
+    assert_eq!(without(key)["paths"][0]["hops"][0]["from"]["port"], 3);
+    assert_eq!(without(key.wrapping_add(1))["no_path"]["cause"], "path_key");
 }

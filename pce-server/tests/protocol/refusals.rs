@@ -7,8 +7,8 @@ use pcep::subobject::{Attribute, Element};
 use pcep::tlv::{SetupType, Tlv};
 use pcep::{MessageType, object::Object};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn head(id: u32) -> Object {
     must(rp(id, RpFlags::empty()))
@@ -108,4 +108,17 @@ fn gmpls_objects_need_the_capability_unless_the_peer_is_lenient() {
 fn a_reply_that_would_be_too_long_leaves_out_what_it_only_echoes() {
     let reply = Lab::new(&diamond()).ask("A", "D", [may(raw(200, 1, &[0; 65_496]))]);
     assert_eq!((reply.links().as_str(), reply.ignored()), ("A1 B2 D", vec![]));
+}
+
+#[test]
+fn an_object_beyond_a_limit_is_refused_or_given_back_as_ignored() {
+    let mut lab = Lab::new(&diamond());
+    let prefix = Element::Prefix { address: id('C').into(), length: 31 };
+    let too_many_waypoints = iro(vec![pcep::subobject::Hop::loose(at("C")); 128]);
+    let too_many_prefixes = xro(vec![exclude(Attribute::NODE, prefix); 257]);
+    for object in [&too_many_waypoints, &too_many_prefixes] {
+        assert_eq!(lab.ask("A", "D", [object.clone()]).text(), "error 4/4");
+    }
+    let reply = lab.ask("A", "D", [may(too_many_waypoints), may(too_many_prefixes)]);
+    assert_eq!((reply.links().as_str(), reply.ignored()), ("A1 B2 D", vec![ObjectClass::IRO, ObjectClass::XRO]));
 }

@@ -6,8 +6,8 @@ use pcep::subobject::{Attribute, Element, HopLabel, RecordedHop};
 use pcep::tlv::Tlv;
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 const AGAIN: RpFlags = RpFlags::REOPTIMIZE;
 

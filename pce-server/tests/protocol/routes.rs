@@ -3,8 +3,8 @@
 use pcep::object::{Granularity, NoPathFlags, Rp, RpFlags};
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn bundled(addresses: [&str; 2]) -> serde_json::Value {
     let mut second = json!({"from_port": 12, "to_port": 22, "available": "3..7"});

@@ -6,8 +6,8 @@ use pcep::subobject::{Attribute, Hop};
 use pcep::tlv::{SetupType, SetupTypes, SrCapability, Tlv};
 use serde_json::{Value, json};
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 /// Node A has the SID 16001, B 16002, and so on.
 fn routers(names: &str, links: &[Value]) -> Lab {

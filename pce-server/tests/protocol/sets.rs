@@ -8,8 +8,8 @@ use pcep::object::{
 use pcep::tlv::Tlv;
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 const PCREQ: MessageType = MessageType::REQUEST;
 const LINKS: SvecFlags = SvecFlags::LINK_DIVERSE;

@@ -8,8 +8,8 @@ use pcep::subobject::{Attribute, Element, Hop};
 use pcep::tlv::{Links, SelectionMethod, Tlv, WavelengthRestriction, WavelengthSelection};
 use serde_json::json;
 
-use crate::asking::*;
-use crate::networks::*;
+use super::asking::*;
+use super::networks::*;
 
 fn select(method: SelectionMethod, directions_may_differ: bool) -> Object {
     assign(vec![Tlv::WavelengthSelection(WavelengthSelection { directions_may_differ, method })])

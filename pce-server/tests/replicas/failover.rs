@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::thread;
 use std::time::Duration;
 
-use crate::network::*;
-use crate::programs::{HaProxy, Nats};
+use super::programs::{HaProxy, Nats};
+use crate::live::network::*;
 use crate::support::{Peer, Server, connect_from, fresh_address, try_http, wait_for, wait_until, wire};
 
 const ROUTERS: usize = 36;

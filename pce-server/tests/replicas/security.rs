@@ -5,8 +5,8 @@ use std::fs;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
 use tempfile::TempDir;
 
-use crate::network::*;
-use crate::programs::Nats;
+use super::programs::Nats;
+use crate::live::network::*;
 use crate::support::{Builder, Server};
 
 #[track_caller]

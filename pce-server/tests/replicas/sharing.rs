@@ -4,8 +4,8 @@ use std::{fs, thread};
 
 use serde_json::{Value, json};
 
-use crate::network::*;
-use crate::programs::Nats;
+use super::programs::Nats;
+use crate::live::network::*;
 use crate::support::{Server, wait_until};
 
 fn wait_for_state(server: &Server, version: u64, lit: &[i16]) {

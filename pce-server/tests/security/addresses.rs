@@ -1,8 +1,8 @@
 //! The allow-list, and the PROXY protocol.
 
+use super::{A, C, wait_for_refusals};
 use crate::support::wire::{self, class};
 use crate::support::{Peer, Server, line_ted};
-use crate::{A, C, wait_for_refusals};
 
 const BALANCER: [u8; 4] = [127, 9, 0, 1];
 const BEHIND_A_BALANCER: &str = r#"

@@ -1,7 +1,7 @@
 use std::fs;
 
+use super::{A, C, wait_for_refusals};
 use crate::support::{Peer, Run, Server, line_ted, pce};
-use crate::{A, C, wait_for_refusals};
 
 const SECRET: &str = "correct horse";
 

@@ -3,9 +3,9 @@ use std::process::Command;
 
 use rustls::version::{TLS12, TLS13};
 
-use crate::certificates::{Authority, Identity, TlsPeer};
+use super::certificates::{Authority, Identity, TlsPeer};
+use super::{A, C, wait_for_refusals};
 use crate::support::{Peer, Server, pce, wait_until, wire};
-use crate::{A, C, wait_for_refusals};
 
 /// Whether the server goes on to send its Open.
 fn is_taken(mut peer: TlsPeer) -> bool {

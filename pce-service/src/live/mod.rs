@@ -49,7 +49,8 @@ pub struct LiveTed {
 }
 
 impl LiveTed {
-    /// One without a TED. With `hold_time`, what an answer takes is kept from others for that long.
+    /// One without a TED. With `hold_time`, what an answer takes is kept from others for that long, as
+    /// timed by [`LiveTed::maintain`].
     pub fn new(hold_time: Option<Duration>) -> Arc<Self> {
         let hold_time = hold_time.filter(|time| !time.is_zero());
         Arc::new(Self { snapshot: OnceLock::new(), holds: Mutex::default(), hold_time, version: watch::Sender::new(0) })

@@ -1,7 +1,7 @@
 use std::cell::Cell;
 
 use gmpls::{Label, Width};
-use rand::rngs::SmallRng;
+use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rwa_core::{Claim, Diversity, NodeId, Request, Synchronised};
 use serde_json::{Value, json};
@@ -253,7 +253,7 @@ fn ring_link(i: u32, metric: u32) -> Value {
     link
 }
 
-fn random_change(random: &mut SmallRng) -> Value {
+fn random_change(random: &mut Xoshiro256PlusPlus) -> Value {
     let (i, label) = (random.random_range(0..RING), random.random_range(0..8));
     let (node, port, both_ways) = (format!("n{i}"), if i == 0 { 7 } else { 1 }, random.random::<bool>());
     match random.random_range(0..10) {
@@ -273,7 +273,7 @@ fn after_any_holds_ends_and_changes_the_served_ted_is_the_base_with_the_live_hol
     let file = json!({"version": 1, "grid": WIDE.parse::<Value>().unwrap(), "nodes": nodes, "links": links});
     let mut most_held = 0;
     for seed in 0..30 {
-        let mut random = SmallRng::seed_from_u64(seed);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut base = ted_ingest::from_json(&file.to_string()).unwrap();
         let live = holding(&base);
         // Every hold in one list, the earliest end first.

@@ -1,6 +1,12 @@
 //! What holds for all messages, and for all bytes.
 
-use pcep::Message;
+use std::net::Ipv4Addr;
+
+use bytes::BytesMut;
+use gmpls::{Grid, Spacing};
+use pcep::object::{Ero, Object};
+use pcep::subobject::{Hop, HopLabel};
+use pcep::{Address, Message, MessageType, Unnumbered};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
@@ -32,6 +38,29 @@ proptest! {
     #[test]
     fn messages_survive_a_round_trip(message in message()) {
         prop_assert_eq!(Message::decode(&message.to_vec()?)?, message);
+    }
+
+    #[test]
+    fn an_ero_that_is_written_in_place_is_the_one_that_is_built(
+        hops in vec((any::<[u8; 16]>(), any::<u32>(), 0..3, any::<i16>(), any::<(bool, bool)>()), 0..8),
+    ) {
+        let hops = hops.into_iter().map(|(bytes, interface, form, n, (is_slot, upstream))| {
+            let router = Ipv4Addr::new(bytes[0], bytes[1], bytes[2], bytes[3]);
+            let forms = [router.into(), Address::Ip(bytes.into()), Unnumbered { router, interface }.into()];
+            let grid = if is_slot { Grid::Flexi } else { Grid::Dwdm(Spacing::Ghz50) };
+            (forms[form as usize], grid.label(n, Spacing::Ghz50.width()), upstream)
+        });
+        let (mut written, mut built) = (BytesMut::new(), Vec::new());
+        Message::write(MessageType::REPLY, &mut written, |message| {
+            message.explicit_route(|ero| {
+                for (address, label, upstream) in hops {
+                    ero.address(address);
+                    ero.label(label, upstream);
+                    built.extend([Hop::strict(address), Hop::strict(HopLabel::new(label, upstream))]);
+                }
+            });
+        })?;
+        prop_assert_eq!(written, Message::new(MessageType::REPLY, vec![Object::optional(Ero(built))]).to_vec()?);
     }
 
     #[test]

@@ -1,16 +1,11 @@
 //! Who gets a path, and who does not. Beside each peer that is turned away, a good one is served.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../support/mod.rs"]
-mod support;
-
 mod addresses;
 mod certificates;
 mod md5;
 mod tls;
 
-use support::Server;
+use crate::support::Server;
 
 const A: &str = "10.0.0.1";
 const C: &str = "10.0.0.3";

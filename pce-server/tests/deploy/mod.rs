@@ -1,15 +1,11 @@
 //! The files under `deploy/`, and what `pce generate` makes for the package.
 
-#![allow(clippy::unwrap_used)]
-
 mod monitoring;
-#[path = "../support/mod.rs"]
-mod support;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use support::{Server, pce};
+use crate::support::{Server, pce};
 
 fn deployed(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../deploy").join(name)

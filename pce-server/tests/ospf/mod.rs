@@ -2,25 +2,19 @@
 //!
 //! Routers 11, 12 and 13 make a triangle, in which 11-12-13 costs less than 11-13. `pce` follows router 11.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../frr_lab/mod.rs"]
-mod frr_lab;
 #[path = "../../../ted-ingest/tests/ospf/lsas.rs"]
 mod lsas;
 mod neighbour;
-#[path = "../support/mod.rs"]
-mod support;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use frr_lab::{Daemon, Namespace};
+use crate::frr_lab::{Daemon, Namespace};
+use crate::support::wire::class;
+use crate::support::{Builder, Server, wait_until};
 use lsas::{Instance, addresses, available, channels, link_to, metric, router_id};
 use neighbour::Neighbour;
 use serde_json::{Value, json};
-use support::wire::class;
-use support::{Builder, Server, wait_until};
 
 const HELLO_SECONDS: u32 = 1;
 const DEAD_SECONDS: u32 = 6;

@@ -1,11 +1,7 @@
 //! `pce decode`, and what another decoder makes of our messages.
 
-#![allow(clippy::unwrap_used)]
-
 mod captures;
 mod messages;
-#[path = "../support/mod.rs"]
-mod support;
 mod tshark;
 
 use serde_json::Value;

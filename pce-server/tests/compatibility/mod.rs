@@ -3,15 +3,8 @@
 //! `release-0.1.0/` holds what that release wrote or accepted. Nothing in it is ever edited: a later release gets a
 //! folder of its own.
 
-#![allow(clippy::unwrap_used)]
-
 mod files;
 mod interface;
-#[allow(dead_code)]
-#[path = "../replicas/programs.rs"]
-mod programs;
-#[path = "../support/mod.rs"]
-mod support;
 
 const RELEASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/compatibility/release-0.1.0");
 
@@ -26,7 +19,7 @@ fn text(name: &str) -> String {
 /// What a `pce` prints, if it ends with or without a path.
 #[track_caller]
 fn printed(args: &[&str]) -> serde_json::Value {
-    let run = support::pce(args);
+    let run = crate::support::pce(args);
     assert!(matches!(run.code, Some(0 | 1)), "{args:?}: {run:?}");
     serde_json::from_str(&run.stdout).unwrap()
 }

@@ -1,12 +1,7 @@
 //! `pce ted`, as an operator runs it.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../support/mod.rs"]
-mod support;
-
+use crate::support::{Run, line_ted, pce};
 use serde_json::{Value, json};
-use support::{Run, line_ted, pce};
 use tempfile::NamedTempFile;
 
 fn saved(text: &str) -> NamedTempFile {

@@ -1,16 +1,12 @@
 //! The console, in a real browser.
 
-#![allow(clippy::unwrap_used)]
-
 mod browser;
-#[path = "../support/mod.rs"]
-mod support;
 
 use std::path::PathBuf;
 
+use crate::support::Server;
 use browser::{Browser, ENTER, TAB};
 use serde_json::{Value, json};
-use support::Server;
 
 const HOSTILE: &str = "<script>document.title='run'</script><img src=x>";
 const PATHS: &str = "#query [name=diverse]";

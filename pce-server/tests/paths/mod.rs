@@ -1,22 +1,18 @@
 //! `pce path` and `pce request`.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../support/mod.rs"]
-mod support;
-
 mod client;
+mod front_ends;
 mod offline;
 
 use std::io::Write;
 
+use crate::support::Run;
 use serde_json::{Value, json};
-use support::Run;
 use tempfile::NamedTempFile;
 
 /// Runs `pce` with the words of a line, and then `more`.
 fn run(line: &str, more: &[&str]) -> Run {
-    support::pce(line.split_whitespace().chain(more.iter().copied()))
+    crate::support::pce(line.split_whitespace().chain(more.iter().copied()))
 }
 
 /// A TED in a file.
@@ -39,6 +35,10 @@ impl Network {
 fn summary(run: &Run) -> String {
     let report: Value = serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{run:?}"));
     assert_eq!(run.code, Some(i32::from(report.get("no_path").is_some())), "{run:?}");
+    summary_of(&report)
+}
+
+fn summary_of(report: &Value) -> String {
     if let Some(cause) = report["no_path"]["cause"].as_str() {
         return format!("no path: {cause}");
     }

@@ -1,15 +1,8 @@
 //! FRR's pathd as the head-end router.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../frr_lab/mod.rs"]
-mod frr_lab;
-#[path = "../support/mod.rs"]
-mod support;
-
-use frr_lab::{Daemon, Namespace};
+use crate::frr_lab::{Daemon, Namespace};
+use crate::support::{Server, wait_until};
 use serde_json::{Value, json};
-use support::{Server, wait_until};
 
 const PATHD: &str = "
 debug pathd pcep basic path

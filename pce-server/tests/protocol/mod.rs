@@ -1,10 +1,5 @@
 //! What requests mean, asked of a running server over PCEP.
 
-#![allow(clippy::unwrap_used)]
-
-#[path = "../support/mod.rs"]
-mod support;
-
 mod asking;
 mod constraints;
 mod flexi;

@@ -3,12 +3,8 @@
 //! Those of a `console` block are run, a page at a time and in order, and must print what follows them. Those of an
 //! `sh` block need what a test does not have, so only their flags are checked.
 
-#![allow(clippy::unwrap_used)]
-
 mod output;
 mod page;
-#[path = "../support/mod.rs"]
-mod support;
 mod terminal;
 
 use page::{Page, Program};
@@ -33,7 +29,7 @@ fn wrong_flags(page: &Page) -> Vec<String> {
         let Program::Pce(arguments) = program else { return None };
         // Arguments are read in order, so a bad one is reported before the help, and nothing runs. The first
         // `--help` may be taken as the value of a flag that lacks its own.
-        let run = support::pce(arguments.iter().map(String::as_str).chain(["--help"; 2]));
+        let run = crate::support::pce(arguments.iter().map(String::as_str).chain(["--help"; 2]));
         (run.code != Some(0)).then(|| format!("{}:{}: {}\n{}", page.name, step.line, step.command, run.stderr))
     });
     faults.collect()
@@ -87,4 +83,16 @@ journalctl -u pce --no-such-flag
     };
     assert_eq!(lines(wrong_outputs(&page)), [6, 9, 11]);
     assert_eq!(lines(wrong_flags(&page)), [16, 17]);
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn the_python_script_of_the_http_page_prints_what_the_page_shows() {
+    let page = include_str!("../../../docs/http-api.md");
+    let (script, rest) = page.split_once("```python\n").unwrap().1.split_once("```").unwrap();
+    let (shown, _) = rest.split_once("```text\n").unwrap().1.split_once("```").unwrap();
+    let server = crate::support::Server::builder().start();
+    let script = script.replace("127.0.0.1:9189", &server.http.to_string());
+    let output = std::process::Command::new("python3").args(["-c", &script]).env("no_proxy", "*").output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stdout), shown, "{}", String::from_utf8_lossy(&output.stderr));
 }

@@ -1,0 +1,3 @@
+//! Real routers, from FRR.
+
+mod pathd;
