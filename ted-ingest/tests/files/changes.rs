@@ -234,3 +234,14 @@ fn a_change_survives_being_stored() {
     let changes = read_changes(&json!([{"op": "add_link", "link": link}]).to_string()).unwrap();
     assert_eq!(serde_json::from_str::<Vec<Change>>(&serde_json::to_string(&changes).unwrap()).unwrap(), changes);
 }
+
+/// The fuzzer learns little from a seed that is refused at its first byte.
+#[test]
+fn the_fuzzers_seeds_are_changes_that_can_be_made() {
+    let seed =
+        |name| std::fs::read_to_string(format!("{}/../fuzz/seeds/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let ted = ted_ingest::from_json(&seed("ted/optical")).unwrap();
+    for name in ["changes/links", "changes/topology"] {
+        assert_ne!(to_json(&apply(&ted, &read_changes(&seed(name)).unwrap()).unwrap()), to_json(&ted));
+    }
+}
