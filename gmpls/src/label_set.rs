@@ -4,8 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use smallvec::SmallVec;
-
+use crate::words::Words;
 use crate::{ParseError, Width};
 
 /// A set of channel numbers, or of flexi-grid slices, of any size.
@@ -16,7 +15,7 @@ pub struct LabelSet {
     /// Bit 0 of `words[0]` is label 64 x `first_word`.
     first_word: i32,
     /// Neither the first nor the last word is zero, so that equal sets have equal fields.
-    words: SmallVec<[u64; 2]>,
+    words: Words,
 }
 
 impl LabelSet {
@@ -40,6 +39,13 @@ impl LabelSet {
         self.word(i32::from(n) >> 6) >> (n & 63) & 1 == 1
     }
 
+    /// The 64 labels from `first` on, as bits: the lowest says whether `first` is in the set.
+    #[inline]
+    pub fn bits_from(&self, first: i32) -> u64 {
+        let pair = u128::from(self.word((first >> 6) + 1)) << 64 | u128::from(self.word(first >> 6));
+        (pair >> (first & 63)) as u64
+    }
+
     /// The lowest label.
     pub fn first(&self) -> Option<i16> {
         self.words.first().map(|word| (self.first_word * 64 + word.trailing_zeros() as i32) as i16)
@@ -53,7 +59,7 @@ impl LabelSet {
     /// Adds one label.
     pub fn insert(&mut self, n: i16) {
         let index = i32::from(n) >> 6;
-        match usize::try_from(index - self.first_word).ok().and_then(|offset| self.words.get_mut(offset)) {
+        match usize::try_from(index - self.first_word).ok().and_then(|offset| self.words.to_mut().get_mut(offset)) {
             Some(word) => *word |= 1 << (n & 63),
             None => *self = self.union(&Self::from(n..=n)),
         }
@@ -128,6 +134,7 @@ impl LabelSet {
         self.first_word + self.words.len() as i32
     }
 
+    #[inline]
     fn word(&self, index: i32) -> u64 {
         usize::try_from(index - self.first_word).ok().and_then(|offset| self.words.get(offset)).copied().unwrap_or(0)
     }
@@ -135,7 +142,7 @@ impl LabelSet {
     fn from_words(mut span: std::ops::Range<i32>, word: impl Fn(i32) -> u64) -> Self {
         let Some(first_word) = span.find(|&index| word(index) != 0) else { return Self::new() };
         let last_word = span.rfind(|&index| word(index) != 0).unwrap_or(first_word);
-        Self { first_word, words: (first_word..=last_word).map(word).collect() }
+        Self { first_word, words: Words::new((first_word..last_word + 1).map(word)) }
     }
 }
 

@@ -32,6 +32,7 @@ mod signal;
 mod signalled_label_set;
 mod tlv;
 mod traffic;
+mod words;
 
 pub use availability::{FrequencyAvailability, PriorityLabels};
 pub use capability::{SpecificInformation, SwitchingCapability};

@@ -2,7 +2,7 @@
 
 use gmpls::{Grid, LabelSet, Layer, LinkProtection, Priority, Width};
 
-use crate::{Cost, FibreId, Gbps, LinkId, NodeId, Port, Signals, Srlg};
+use crate::{Cost, FibreId, Gbps, LinkId, Metric, NodeId, Port, Signals, Srlg};
 
 /// A request for one path. Its ids are those of the snapshot that it is computed on.
 #[derive(Debug, Clone, PartialEq)]
@@ -102,25 +102,6 @@ impl From<NodeId> for Endpoint {
     fn from(node: NodeId) -> Self {
         Self { node, port: None, signals: Signals::default() }
     }
-}
-
-/// An additive link metric.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Metric {
-    /// The TE metric.
-    #[default]
-    Te,
-    /// The IGP metric.
-    Igp,
-    /// One for each link.
-    Hops,
-    /// The delay in microseconds.
-    Delay,
-}
-
-impl Metric {
-    pub(crate) const ALL: [Self; 4] = [Self::Te, Self::Igp, Self::Hops, Self::Delay];
 }
 
 /// An upper limit on the sum of a metric over the links of a path.

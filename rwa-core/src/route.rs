@@ -1,8 +1,8 @@
-//! A computed path.
+//! A computed path, or why there is none.
 
 use gmpls::{Label, Layer};
 
-use crate::{Cost, Direction, FibreId, Kilometres, LinkId, Metric, ModeId, NodeId, PoolId, Ted};
+use crate::{Cost, Direction, FibreId, LinkId, ModeId, PoolId};
 
 /// A path, with the fibre and the labels of each hop. Its ids are those of the snapshot that it was computed on.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -57,22 +57,19 @@ impl Route {
     pub fn converters(&self) -> usize {
         self.hops.iter().flat_map(|hop| [hop.converter, hop.upstream_converter]).flatten().count()
     }
+}
 
-    /// The sum of a metric over its links.
-    pub fn metric(&self, ted: &Ted, metric: Metric) -> Cost {
-        let attributes = self.hops.iter().filter_map(|hop| ted.link(hop.link).attributes(hop.direction));
-        Cost(attributes.map(|attributes| u64::from(attributes.metric(metric))).sum())
-    }
-
-    /// The sum of the lengths of its links, if each has one.
-    pub fn length(&self, ted: &Ted) -> Option<Kilometres> {
-        let lengths = self.hops.iter().map(|hop| Some(ted.link(hop.link).attributes(hop.direction)?.length?.0));
-        lengths.sum::<Option<f64>>().map(Kilometres)
-    }
-
-    /// Its nodes, from the source to the destination.
-    pub fn nodes<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = NodeId> + 'a {
-        let source = self.hops.first().map(|hop| ted.link(hop.link).tail(hop.direction).node);
-        source.into_iter().chain(self.hops.iter().map(|hop| ted.link(hop.link).head(hop.direction).node))
-    }
+/// Why a request has no route. [`Engine::explain`](crate::Engine::explain) says more.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoPath {
+    /// No route keeps the rules.
+    #[error("no path exists")]
+    Infeasible,
+    /// The work budget ran out before any route was found.
+    #[error("the search ran out of its work budget")]
+    BudgetExhausted,
+    /// The request is invalid.
+    #[error("{0}")]
+    Invalid(&'static str),
 }

@@ -3,5 +3,5 @@
 mod set;
 mod space;
 
-pub(crate) use set::{Channels, bits};
+pub(crate) use set::{Allowed, Channels, bits};
 pub(crate) use space::{Channel, ChannelSpace, covered_labels};

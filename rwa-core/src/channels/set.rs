@@ -66,6 +66,42 @@ impl DerefMut for Channels {
     }
 }
 
+/// A limit on channels that mostly allows them all, and then takes no memory and no time.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Allowed(Option<Box<[u64]>>);
+
+impl Allowed {
+    pub const ALL: Self = Self(None);
+
+    pub fn only(channels: &[u64]) -> Self {
+        Self(Some(channels.into()))
+    }
+
+    #[inline]
+    pub fn is_all(&self) -> bool {
+        self.0.is_none()
+    }
+
+    #[inline]
+    pub fn contains(&self, channel: Channel) -> bool {
+        self.0.as_ref().is_none_or(|allowed| bits::contains(allowed, channel))
+    }
+
+    /// Keeps those of `channels`, which are not none, that are allowed, and says whether there are any.
+    #[inline]
+    pub fn narrow(&self, channels: &mut [u64]) -> bool {
+        self.0.as_ref().is_none_or(|allowed| bits::intersect(channels, allowed))
+    }
+
+    /// What both allow, unless that is nothing.
+    pub fn and(mut self, other: &Self) -> Option<Self> {
+        match &mut self.0 {
+            Some(own) => (other.narrow(own) && !bits::is_empty(own)).then_some(self),
+            None => other.0.as_ref().is_none_or(|allowed| !bits::is_empty(allowed)).then(|| other.clone()),
+        }
+    }
+}
+
 /// Set operations on slices of words.
 pub(crate) mod bits {
     use super::Channel;
@@ -100,6 +136,22 @@ pub(crate) mod bits {
     #[inline]
     pub fn subtract(set: &mut [u64], other: &[u64]) -> bool {
         update(set, other, |word, other| word & !other)
+    }
+
+    /// Moves what is also in `wanted` from `set` to `taken`, and says whether that is anything.
+    #[inline]
+    pub fn take(set: &mut [u64], wanted: &[u64], taken: &mut [u64]) -> bool {
+        let mut any = 0;
+        for ((word, wanted), taken) in set.iter_mut().zip(wanted).zip(taken) {
+            (*taken, *word) = (*word & wanted, *word & !wanted);
+            any |= *taken;
+        }
+        any != 0
+    }
+
+    #[inline]
+    pub fn count(set: &[u64]) -> u32 {
+        set.iter().map(|word| word.count_ones()).sum()
     }
 
     #[inline]

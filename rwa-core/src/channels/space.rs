@@ -8,7 +8,7 @@ use super::{Channels, bits};
 use crate::Band;
 
 /// A centre frequency that a signal keeps from link to link, whatever their grids.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Channel(pub u32);
 
 impl Channel {
@@ -36,7 +36,7 @@ impl ChannelSpace {
     pub fn covering<'a>(bands: impl Iterator<Item = &'a Band> + Clone) -> Self {
         let dense = bands.clone().filter(|band| band.grid != Grid::Cwdm);
         let step_log = dense.clone().map(|band| step_log_of(band.grid)).min().unwrap_or(0);
-        let (first_dwdm, dwdm_count) = span(dense.flat_map(|band| {
+        let (first_dwdm, dwdm_count) = extent(dense.flat_map(|band| {
             // No slot is centred on the lower edge of the first slice.
             let first = band.labels.first().map(|n| i32::from(n) + i32::from(band.grid == Grid::Flexi));
             let ends = [first, band.labels.last().map(i32::from)];
@@ -44,7 +44,7 @@ impl ChannelSpace {
         }));
         let coarse = bands.filter(|band| band.grid == Grid::Cwdm);
         let (first_cwdm, cwdm_count) =
-            span(coarse.flat_map(|band| [band.labels.first(), band.labels.last()]).flatten().map(i32::from));
+            extent(coarse.flat_map(|band| [band.labels.first(), band.labels.last()]).flatten().map(i32::from));
         Self { step_log, first_dwdm, dwdm_count, first_cwdm, cwdm_count }
     }
 
@@ -73,25 +73,66 @@ impl ChannelSpace {
         bits::first(&self.centred_on(label.grid(), &(label.n()..=label.n()).into()))
     }
 
+    /// Every channel that a link of `grid` could have.
+    pub fn of_grid(&self, grid: Grid) -> Channels {
+        let mut channels = Channels::none(self.words());
+        channels.insert_range(self.range_of(grid));
+        channels
+    }
+
+    fn range_of(&self, grid: Grid) -> Range<usize> {
+        let first_cwdm = self.dwdm_count as usize;
+        if grid == Grid::Cwdm { first_cwdm..self.unlabelled().index() } else { 0..first_cwdm }
+    }
+
     /// The channels at which a signal of `width` lies wholly on `labels`.
     pub fn fitting(&self, grid: Grid, labels: &LabelSet, width: Width) -> Channels {
-        let m = i32::from(width.m());
-        match grid {
-            Grid::Dwdm(spacing) if width > spacing.width() => Channels::none(self.words()),
-            Grid::Flexi => self.with_centres(grid, widened(labels).map(|run| run.start() + m..=run.end() + 1 - m)),
-            _ => self.centred_on(grid, labels),
+        let mut channels = Channels::none(self.words());
+        for (index, word) in channels.iter_mut().enumerate() {
+            *word = self.fitting_word(grid, |first| labels.bits_from(first), width, index);
         }
+        channels
+    }
+
+    /// One word of [`Self::fitting`], for labels that are read as by [`LabelSet::bits_from`].
+    #[inline]
+    pub fn fitting_word(&self, grid: Grid, labels: impl Fn(i32) -> u64, width: Width, index: usize) -> u64 {
+        let (first, own) = (64 * index as i32, self.range_of(grid));
+        let below = |end: usize| u64::MAX.unbounded_shr(64 - end.saturating_sub(64 * index).min(64) as u32);
+        let (inside, centre) = (below(own.end) & !below(own.start), self.first_dwdm + first);
+        inside
+            & match grid {
+                Grid::Flexi => runs(labels, centre - i32::from(width.m()), 2 * i32::from(width.m())),
+                Grid::Cwdm => labels(self.first_cwdm + first - self.dwdm_count as i32),
+                Grid::Dwdm(spacing) if width > spacing.width() => 0,
+                Grid::Dwdm(_) => match step_log_of(grid) - self.step_log {
+                    0 => labels(centre),
+                    coarser => {
+                        let skipped = -centre & ((1 << coarser) - 1);
+                        let dense = labels((centre + skipped) >> coarser);
+                        let places = (skipped..64).step_by(1 << coarser).enumerate();
+                        places.fold(0, |word, (label, place)| word | (dense >> label & 1) << place)
+                    }
+                },
+            }
+    }
+
+    /// The words that have a channel at which a signal of `width` would lie on any of `labels`.
+    pub fn words_touching(&self, grid: Grid, labels: &RangeInclusive<i16>, width: Width) -> Range<usize> {
+        if grid == Grid::Cwdm {
+            return 0..self.words();
+        }
+        let margin = if grid == Grid::Flexi { i32::from(width.m()) } else { 0 };
+        let [low, high] = [labels.start(), labels.end()].map(|&n| i32::from(n) << (step_log_of(grid) - self.step_log));
+        let channels = clipped(low - margin..=high + margin, self.first_dwdm, self.dwdm_count);
+        channels.start / 64..channels.end.div_ceil(64)
     }
 
     /// The channels whose centre is that of one of `labels`.
     pub fn centred_on(&self, grid: Grid, labels: &LabelSet) -> Channels {
-        self.with_centres(grid, widened(labels))
-    }
-
-    fn with_centres(&self, grid: Grid, runs: impl Iterator<Item = RangeInclusive<i32>>) -> Channels {
         let mut channels = Channels::none(self.words());
         let own_log = step_log_of(grid);
-        for run in runs {
+        for run in labels.ranges().map(|run| i32::from(*run.start())..=i32::from(*run.end())) {
             if grid == Grid::Cwdm {
                 let Range { start, end } = clipped(run, self.first_cwdm, self.cwdm_count);
                 channels.insert_range(start + self.dwdm_count as usize..end + self.dwdm_count as usize);
@@ -125,12 +166,27 @@ fn step_log_of(grid: Grid) -> u32 {
     }
 }
 
-fn widened(labels: &LabelSet) -> impl Iterator<Item = RangeInclusive<i32>> + '_ {
-    labels.ranges().map(|run| i32::from(*run.start())..=i32::from(*run.end()))
+/// For each of the 64 slices from `first` on, whether `length` slices in a row start there.
+#[inline]
+fn runs(slices: impl Fn(i32) -> u64, first: i32, length: i32) -> u64 {
+    let (mut starts, mut done) = (u64::MAX, 0);
+    while done < length && starts != 0 {
+        let piece = (length - done).min(64);
+        let mut window = u128::from(slices(first + done + 64)) << 64 | u128::from(slices(first + done));
+        let mut covered = 1;
+        while covered < piece {
+            let step = covered.min(piece - covered);
+            window &= window >> (step & 63);
+            covered += step;
+        }
+        starts &= window as u64;
+        done += piece;
+    }
+    starts
 }
 
 /// The lowest number, and how many there are from it to the highest.
-fn span(numbers: impl Iterator<Item = i32>) -> (i32, u32) {
+fn extent(numbers: impl Iterator<Item = i32>) -> (i32, u32) {
     let extremes = numbers.map(|n| (n, n)).reduce(|(low, high), (n, _)| (low.min(n), high.max(n)));
     extremes.map_or((0, 0), |(low, high)| (low, low.abs_diff(high) + 1))
 }

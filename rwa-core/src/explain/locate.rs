@@ -4,7 +4,7 @@ use super::{Cause, modes};
 use crate::channels::{Channels, bits};
 use crate::problem::{Bans, Problem, Variant};
 use crate::solver::Solver;
-use crate::topology::StrandId;
+use crate::topology::EdgeId;
 use crate::{Endpoint, NodeId, Request, Route};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub(super) enum Failure {
 
 /// The LSP that would have to take the route. A route that was found without labels has no mode yet.
 pub(super) fn variant(solver: &Solver, request: &Request, route: &Route) -> Variant {
-    let has_mode = solver.takes_a_mode(request, route.layer) && !solver.lifts.labels;
+    let has_mode = solver.takes_a_mode(request, route.layer) && !solver.relaxation.labels;
     let mode = has_mode.then(|| route.mode.or_else(|| modes::needed(solver.ted, request, route))).flatten();
     solver.variant_of(request, &Route { mode, ..route.clone() })
 }
@@ -32,53 +32,59 @@ pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, c
         return None;
     }
     let (ted, variant) = (solver.ted, variant(solver, request, route));
-    let strands: Vec<_> = route.strands(ted).collect();
+    let edges: Vec<_> = route.edges(ted).collect();
     let view = ted.view(variant.signal);
-    let problem = Problem::new(ted, request, variant, &view, Bans::NONE);
+    // A route that was found without labels has no reason to be on one fibre rather than another.
+    let bans = if solver.relaxation.labels || cause == Cause::Spectrum {
+        Bans::default()
+    } else {
+        Bans::on_fibres_of(ted, route)
+    };
+    let problem = Problem::new(ted, request, variant, &view, &bans);
     if cause == Cause::Layer {
-        return unfit_end(&problem, &strands);
+        return unfit_end(&problem, &edges);
     }
     let without_ports = Request {
         source: Endpoint { port: None, ..request.source.clone() },
         destination: Endpoint { port: None, ..request.destination.clone() },
         ..request.clone()
     };
-    let line = Problem::new(ted, &without_ports, variant, &view, Bans::NONE);
+    let line = Problem::new(ted, &without_ports, variant, &view, &bans);
 
     let mut carried = Channels::any(view.words());
-    for (index, &strand) in strands.iter().enumerate() {
-        if bits::is_empty(&line.open(strand)) {
+    for (index, &edge) in edges.iter().enumerate() {
+        if bits::is_empty(&line.open(edge)) {
             return Some(Failure::Hop(index));
         }
         if let Some(before) = index.checked_sub(1) {
-            carried = problem.carry_forward(strands[before], &carried, strand);
+            carried = problem.carry_forward(edges[before], &carried, edge);
             if bits::is_empty(&carried) && cause != Cause::Spectrum {
                 return Some(Failure::Node(index));
             }
         }
-        if !line.narrow(strand, &mut carried) {
+        if !line.narrow(edge, &mut carried) {
             return Some(Failure::Continuity(index));
         }
-        if !problem.narrow(strand, &mut carried) {
-            let at_source = index == 0 && !leaves_source(&problem, &without_ports, strand);
-            return Some(Failure::Node(if at_source { 0 } else { strands.len() }));
+        if !problem.narrow(edge, &mut carried) {
+            let at_source = index == 0 && !leaves_source(&problem, &without_ports, edge);
+            return Some(Failure::Node(if at_source { 0 } else { edges.len() }));
         }
     }
     None
 }
 
-/// Whether the source's own port reaches a strand.
-fn leaves_source(problem: &Problem, without_ports: &Request, strand: StrandId) -> bool {
+/// Whether the source's own port reaches an edge.
+fn leaves_source(problem: &Problem, without_ports: &Request, edge: EdgeId) -> bool {
     let request = Request { source: problem.request.source.clone(), ..without_ports.clone() };
-    !bits::is_empty(&Problem::new(problem.ted, &request, problem.variant, problem.view, Bans::NONE).open(strand))
+    !bits::is_empty(&Problem::new(problem.ted, &request, problem.variant, problem.view, Bans::NONE).open(edge))
 }
 
 /// The first link end that cannot carry the LSP, or the egress if it only disagrees with the ingress.
-fn unfit_end(problem: &Problem, strands: &[StrandId]) -> Option<Failure> {
-    let ends = strands.iter().enumerate().flat_map(|(index, &id)| {
-        let strand = problem.topology.strand(id);
-        let link = problem.ted.link(strand.link);
-        [link.tail(strand.direction), link.head(strand.direction)].map(|end| (index, link, end))
+fn unfit_end(problem: &Problem, edges: &[EdgeId]) -> Option<Failure> {
+    let ends = edges.iter().enumerate().flat_map(|(index, &id)| {
+        let edge = problem.topology.edge(id);
+        let link = problem.ted.link(edge.link);
+        [link.tail(edge.direction), link.head(edge.direction)].map(|end| (index, link, end))
     });
     let unfit = ends.clone().find(|(_, link, end)| !problem.end_fits(link, end, None));
     unfit.or(ends.last()).map(|(index, _, end)| Failure::End(index, end.node))

@@ -6,7 +6,7 @@ use gmpls::{Grid, Switching, Width};
 
 use super::locate::{self, Failure};
 use super::{Cause, Explanation};
-use crate::rules::{Misfit, RateRule, Role, descriptors, misfit};
+use crate::rules::{Misfit, RateRule, Role, misfit};
 use crate::solver::Solver;
 use crate::{Descriptor, Gbps, Hop, Metric, NodeId, Port, Request, Route, Ted};
 
@@ -186,7 +186,7 @@ impl Scene<'_> {
             _ => (Role::Transit, "a transit end"),
         };
         let rate = request.rate.map_or_else(String::new, |rate| format!(" at {rate}"));
-        let offers: Vec<_> = descriptors(link, end).iter().map(|descriptor| self.offer(descriptor, role)).collect();
+        let offers: Vec<_> = link.descriptors(end).iter().map(|descriptor| self.offer(descriptor, role)).collect();
         format!(
             "port {} of {} cannot be {part} of this {}/{} LSP{rate}: it offers {}",
             end.interface.port,

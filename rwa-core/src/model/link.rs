@@ -4,8 +4,7 @@ use std::net::IpAddr;
 
 use gmpls::{Layer, LinkProtection};
 
-use super::{Band, Direction, Gbps, Kilometres, NodeId, Port, Sid, Spectrum, Srlg};
-use crate::Metric;
+use super::{Band, Direction, FibreId, Gbps, Kilometres, Metric, NodeId, Port, Sid, Spectrum, Srlg};
 
 /// A TE link: one fibre pair, or a bundle of them.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,6 +57,21 @@ impl Link {
     /// The attributes of each direction that a path uses: downstream, then upstream.
     pub(crate) fn streams(&self, direction: Direction, bidirectional: bool) -> impl Iterator<Item = &Attributes> {
         self.attributes(direction).into_iter().chain(self.attributes(direction.opposite()).filter(|_| bidirectional))
+    }
+
+    /// The link's own port and that of one of its fibres, where `direction` starts. Either stands for that fibre.
+    pub(crate) fn ports(&self, fibre: FibreId, direction: Direction) -> [Port; 2] {
+        let interface = self.tail(direction).interface;
+        [interface.port, self.fibres[fibre.index()].component.map_or(interface, |own| own.tail(direction)).port]
+    }
+
+    /// The descriptors of one of its ends, with the default filled in.
+    pub(crate) fn descriptors<'a>(&self, end: &'a LinkEnd) -> &'a [Descriptor] {
+        match &end.descriptors[..] {
+            [] if self.band.is_some() => const { &[Descriptor::new(Layer::LAMBDA)] },
+            [] => const { &[Descriptor::new(Layer::PACKET)] },
+            given => given,
+        }
     }
 
     /// Whether the link runs in `direction`, is up, and has a working fibre.

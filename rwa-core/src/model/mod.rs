@@ -2,6 +2,7 @@
 
 mod ids;
 mod link;
+mod metric;
 mod node;
 mod port_set;
 mod spectrum;
@@ -9,6 +10,7 @@ mod units;
 
 pub use ids::{Direction, FibreId, LinkId, MatrixId, ModeId, NodeId, PoolId, Port, Sid, Srlg};
 pub use link::{Attributes, Component, Descriptor, Fibre, Interface, Link, LinkEnd};
+pub use metric::Metric;
 pub use node::{Matrix, MatrixPair, Node, Pool, Position, Restriction, Side, Signals, SlotGranularity};
 pub use port_set::PortSet;
 pub use spectrum::{Band, Occupancy, Spectrum};

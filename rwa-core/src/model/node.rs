@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use gmpls::{ClientSignal, InterfaceClass, LabelSet, Width};
 
-use super::{MatrixId, PortSet, Sid};
+use super::{MatrixId, Port, PortSet, Sid};
 
 /// A router, cross-connect or ROADM.
 #[derive(Debug, Clone, PartialEq)]
@@ -67,6 +67,15 @@ pub struct Matrix {
     pub pairs: Vec<MatrixPair>,
 }
 
+impl Matrix {
+    /// Whether it connects one fibre to another, each by its [`Link::ports`](super::Link::ports).
+    pub(crate) fn joins(&self, entry: [Port; 2], exit: [Port; 2]) -> bool {
+        self.pairs.iter().any(|MatrixPair { inputs, outputs, both_ways }| {
+            inputs.names(entry) && outputs.names(exit) || *both_ways && outputs.names(entry) && inputs.names(exit)
+        })
+    }
+}
+
 /// Each of `inputs` reaches each of `outputs`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct MatrixPair {
@@ -112,6 +121,13 @@ pub struct Restriction {
     pub exclusive: bool,
     /// The slots that a flexi-grid port can make.
     pub slots: Option<SlotGranularity>,
+}
+
+impl Restriction {
+    /// Whether what it allows changes as labels are lit.
+    pub(crate) fn depends_on_use(&self) -> bool {
+        self.exclusive || self.max_channels.or(self.max_range).is_some()
+    }
 }
 
 /// The slots that a flexi-grid port can make (RFC 8363, 4.2).

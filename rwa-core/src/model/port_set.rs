@@ -44,6 +44,11 @@ impl PortSet {
         let candidate = self.ranges.partition_point(|range| *range.end() < port.0);
         self.ranges.get(candidate).is_some_and(|range| *range.start() <= port.0)
     }
+
+    /// Whether it names a fibre, by either of [`Link::ports`](super::Link::ports).
+    pub(crate) fn names(&self, [link, own]: [Port; 2]) -> bool {
+        self.contains(link) || own != link && self.contains(own)
+    }
 }
 
 impl FromIterator<Port> for PortSet {

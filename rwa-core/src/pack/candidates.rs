@@ -6,18 +6,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::tree::{PriceTree, queue_key};
 use crate::NodeId;
 use crate::channels::{Channels, bits};
+use crate::forecast::{PriceTree, queue_key};
 use crate::problem::{Problem, Progress, Tracker};
-use crate::topology::StrandId;
+use crate::topology::EdgeId;
 
 const MAX_CANDIDATES: usize = 8;
 /// A route that is this many times as dear as the cheapest never wins.
 const MAX_PRICE_RATIO: f32 = 2.0;
 /// After so many routes have passed a node, only those that bring a new channel do.
 const FREE_VISITS: u8 = 8;
-/// The search stops at so many partial routes, and one more for each strand.
+/// The search stops at so many partial routes, and one more for each edge.
 const BASE_PARTIALS: usize = 512;
 
 /// One way to read the request, such as one mode.
@@ -25,14 +25,14 @@ const BASE_PARTIALS: usize = 512;
 pub(super) struct Reading<'a> {
     pub problem: &'a Problem<'a>,
     pub tracker: Tracker<'a>,
-    /// What its width costs on a strand of price one, with the average for what it leaves beside it.
+    /// What its width costs on an edge of price one, with the average for what it leaves beside it.
     pub weight: f32,
 }
 
 /// A route that keeps every rule on each of `channels`.
 #[derive(Debug)]
 pub(super) struct Candidate {
-    pub strands: Vec<StrandId>,
+    pub edges: Vec<EdgeId>,
     /// A position in the readings.
     pub reading: usize,
     pub channels: Channels,
@@ -40,18 +40,18 @@ pub(super) struct Candidate {
 
 impl Candidate {
     /// The route in the first reading that it fits, from `first` on. The engine's own rules decide.
-    fn along(readings: &[Reading], first: usize, strands: &[StrandId]) -> Option<Self> {
+    fn along(readings: &[Reading], first: usize, edges: &[EdgeId]) -> Option<Self> {
         readings.iter().enumerate().skip(first).find_map(|(reading, Reading { problem, .. })| {
             let mut channels = Channels::any(problem.view.words());
-            problem.narrow_along(strands, &mut channels).then(|| Self { strands: strands.to_vec(), reading, channels })
+            problem.narrow_along(edges, &mut channels).then(|| Self { edges: edges.to_vec(), reading, channels })
         })
     }
 }
 
-/// A route from the tail of `strand` to the destination.
+/// A route from the tail of `edge` to the destination.
 #[derive(Debug, Clone, Copy)]
 struct Partial {
-    strand: StrandId,
+    edge: EdgeId,
     onward: Option<u32>,
     reading: usize,
     price: f32,
@@ -59,7 +59,7 @@ struct Partial {
 }
 
 /// `known` is a route that has a path, though maybe only with converters. `readings` come narrowest first.
-pub(super) fn find(readings: &[Reading], prices: &[f32], known: &[StrandId]) -> Vec<Candidate> {
+pub(super) fn find(readings: &[Reading], prices: &[f32], known: &[EdgeId]) -> Vec<Candidate> {
     let Some(Reading { problem, .. }) = readings.first() else { return Vec::new() };
     let (topology, words) = (problem.topology, problem.view.words());
     let mut found = Vec::from_iter(Candidate::along(readings, 0, known));
@@ -67,8 +67,8 @@ pub(super) fn find(readings: &[Reading], prices: &[f32], known: &[StrandId]) -> 
     let mut search = Search {
         readings,
         prices,
-        rest: PriceTree::grow(topology, problem.source, Some(problem.destination), |strand| prices[strand.index()]),
-        ceiling: MAX_PRICE_RATIO * known_weight * known.iter().map(|strand| prices[strand.index()]).sum::<f32>(),
+        rest: PriceTree::grow(topology, problem.source, Some(problem.destination), |edge| prices[edge.index()]),
+        ceiling: MAX_PRICE_RATIO * known_weight * known.iter().map(|edge| prices[edge.index()]).sum::<f32>(),
         partials: Vec::with_capacity(128),
         channels: Vec::with_capacity(128 * words),
         queue: BinaryHeap::with_capacity(128),
@@ -86,11 +86,11 @@ pub(super) fn find(readings: &[Reading], prices: &[f32], known: &[StrandId]) -> 
         }
         let (partial, channels) =
             (search.partials[index as usize], &search.channels[index as usize * words..][..words]);
-        let node = topology.strand(partial.strand).tail;
+        let node = topology.edge(partial.edge).tail;
         if node == problem.source {
-            let strands: Vec<_> = search.strands(Some(index)).collect();
+            let edges: Vec<_> = search.edges(Some(index)).collect();
             if let Some(candidate) =
-                (strands != known).then(|| Candidate::along(readings, partial.reading, &strands)).flatten()
+                (edges != known).then(|| Candidate::along(readings, partial.reading, &edges)).flatten()
             {
                 search.ceiling = search.ceiling.min(MAX_PRICE_RATIO * bound);
                 found.push(candidate);
@@ -121,19 +121,18 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn strands(&self, first: Option<u32>) -> impl Iterator<Item = StrandId> {
-        std::iter::successors(first, |&at| self.partials[at as usize].onward)
-            .map(|at| self.partials[at as usize].strand)
+    fn edges(&self, first: Option<u32>) -> impl Iterator<Item = EdgeId> {
+        std::iter::successors(first, |&at| self.partials[at as usize].onward).map(|at| self.partials[at as usize].edge)
     }
 
     /// Queues each way into `node` that can go on along `onward`.
     fn branch(&mut self, node: NodeId, onward: Option<u32>) {
         let topology = self.readings[0].problem.topology;
         let mut channels = std::mem::take(&mut self.scratch);
-        for strand in topology.incoming(node) {
-            let tail = topology.strand(strand).tail;
-            let Some((partial, bound)) = self.extend(strand, onward, &mut channels) else { continue };
-            if tail != node && self.strands(onward).all(|later| topology.strand(later).head != tail) {
+        for edge in topology.incoming(node) {
+            let tail = topology.edge(edge).tail;
+            let Some((partial, bound)) = self.extend(edge, onward, &mut channels) else { continue };
+            if tail != node && self.edges(onward).all(|later| topology.edge(later).head != tail) {
                 self.queue.push(Reverse(queue_key(bound, self.partials.len() as u32)));
                 self.partials.push(partial);
                 self.channels.extend(&channels);
@@ -142,11 +141,11 @@ impl Search<'_> {
         self.scratch = channels;
     }
 
-    /// The route `onward` with one more strand, and the least that a whole route with it costs. Sets its `channels`.
-    fn extend(&self, strand: StrandId, onward: Option<u32>, channels: &mut [u64]) -> Option<(Partial, f32)> {
+    /// The route `onward` with one more edge, and the least that a whole route with it costs. Sets its `channels`.
+    fn extend(&self, edge: EdgeId, onward: Option<u32>, channels: &mut [u64]) -> Option<(Partial, f32)> {
         let before = onward.map(|at| &self.partials[at as usize]);
-        let price = self.prices[strand.index()] + before.map_or(0.0, |before| before.price);
-        let least = price + self.rest.bound(self.readings[0].problem.topology.strand(strand).tail);
+        let price = self.prices[edge.index()] + before.map_or(0.0, |before| before.price);
+        let least = price + self.rest.bound(self.readings[0].problem.topology.edge(edge).tail);
         for (reading, Reading { problem, tracker, weight }) in
             self.readings.iter().enumerate().skip(before.map_or(0, |before| before.reading))
         {
@@ -159,15 +158,15 @@ impl Search<'_> {
                 _ => self.replay(reading, onward, channels),
             };
             // A wider mode may go farther, but it finds no room where a narrower one has none.
-            let Some(progress) = progress.and_then(|progress| tracker.advance(&progress, strand, false)) else {
+            let Some(progress) = progress.and_then(|progress| tracker.advance(&progress, edge, false)) else {
                 continue;
             };
-            let fits = problem.narrow(strand, channels)
+            let fits = problem.narrow(edge, channels)
                 && before.filter(|_| problem.view.has_junctions()).is_none_or(|before| {
-                    let crossing = problem.carry_backward(strand, before.strand, channels);
+                    let crossing = problem.carry_backward(edge, before.edge, channels);
                     bits::intersect(channels, &crossing)
                 });
-            return fits.then_some((Partial { strand, onward, reading, price, progress }, bound));
+            return fits.then_some((Partial { edge, onward, reading, price, progress }, bound));
         }
         None
     }
@@ -175,10 +174,10 @@ impl Search<'_> {
     /// The progress and the `channels` of a partial route in another reading.
     fn replay(&self, reading: usize, at: Option<u32>, channels: &mut [u64]) -> Option<Progress> {
         let Reading { problem, tracker, .. } = &self.readings[reading];
-        let strands: smallvec::SmallVec<[_; 16]> = self.strands(at).collect();
+        let edges: smallvec::SmallVec<[_; 16]> = self.edges(at).collect();
         channels.fill(!0);
-        let fits = strands.iter().all(|&strand| problem.narrow(strand, channels));
+        let fits = edges.iter().all(|&edge| problem.narrow(edge, channels));
         let start = tracker.start().filter(|_| fits)?;
-        strands.iter().try_rfold(start, |progress, &strand| tracker.advance(&progress, strand, false))
+        edges.iter().try_rfold(start, |progress, &edge| tracker.advance(&progress, edge, false))
     }
 }

@@ -1,61 +1,55 @@
 //! The `pack` objective: the placement that leaves the most room for later requests.
 //!
-//! 1. Each strand has a price, from how much a [`Forecast`] needs it and from how full it is.
+//! 1. Each edge has a price, from how much a [`Forecast`](crate::forecast::Forecast) needs it and from how full it is.
 //! 2. The cheapest few routes that have room are the [`candidates`], and the ends of their gaps are the placements.
 //! 3. The cheapest few of those are also charged for the room that they take from other pairs: the [`outlook`].
+//! 4. Where there are pools, the best of them competes with the cheapest routes that are [`converted`] on the way.
 //!
-//! The constants were fitted on NSFNET and COST239. None depends on the size of a network or of its band.
+//! The constants for transparent routes were fitted on NSFNET and COST239. None depends on the size of a network or of
+//! its band.
 
 mod candidates;
-mod forecast;
-mod mix;
+mod converted;
+mod offer;
 mod outlook;
-mod tree;
 
 use candidates::{Candidate, Reading};
-pub(crate) use forecast::Forecast;
-use gmpls::Width;
-use outlook::{Outlook, count, for_each_run};
+use converted::Prices;
+use offer::{OPEN_SIDE, Offer, shortlist};
+use outlook::Outlook;
 
-use crate::channels::{Channel, bits};
-use crate::problem::{Bans, Problem, Tracker};
+use crate::channels::bits;
+use crate::problem::{Bans, Problem, Tracker, Variant, Walk};
 use crate::rules::{Signal, Takes};
-use crate::search::Walk;
-use crate::solver::Solver;
-use crate::{Assignment, Request, Route};
+use crate::score::Score;
+use crate::topology::EdgeId;
+use crate::view::View;
+use crate::work::Work;
+use crate::{Assignment, Occupancy, Request, Route, Ted};
 
 /// A slot costs its width to this power, as a wide gap is harder to come by than two of half its width.
 const WIDTH_EXPONENT: f32 = 1.4;
-/// What it costs to leave a gap beside a slot, on one side and one strand.
-const OPEN_SIDE: f32 = 0.4;
-/// How much dearer the top of the band is than the bottom. It lines up the free spectrum of distant links.
-const SLOPE: f32 = 0.15;
-/// How many flexi-grid placements are weighed against the outlook.
-const SHORTLISTED_SLOTS: usize = 8;
-/// On a fixed grid, every channel of this many routes is.
-const SHORTLISTED_ROUTES: usize = 4;
 /// The work has a limit of its own, so it is charged to the budget at once.
 const BASE_STEPS: usize = 2000;
-const STEPS_PER_STRAND: usize = 8;
+const STEPS_PER_EDGE: usize = 8;
 
 /// The best placement for a request whose route of least cost is `cheapest`, which is the answer if none is found.
-pub(crate) fn improve(solver: &mut Solver, request: &Request, cheapest: Route) -> Route {
+pub(crate) fn improve(ted: &Ted, request: &Request, variants: &[Variant], cheapest: Route, work: &mut Work) -> Route {
     // A backup path takes the least room by sharing labels, which least cost sees to.
     let applies = !request.backup && cheapest.hops.iter().any(|hop| hop.label.is_some());
-    let steps = BASE_STEPS + STEPS_PER_STRAND * solver.ted.topology().strand_ids().len();
-    let affordable = applies && solver.work.may_build() && solver.work.spend(steps);
-    affordable.then(|| place(solver, request, &cheapest)).flatten().unwrap_or(cheapest)
+    let affordable =
+        applies && work.may_build() && work.spend(BASE_STEPS + STEPS_PER_EDGE * ted.topology().edge_ids().len());
+    affordable.then(|| place(ted, request, variants, &cheapest, work)).flatten().unwrap_or(cheapest)
 }
 
-fn place(solver: &Solver, request: &Request, cheapest: &Route) -> Option<Route> {
-    let (ted, variants) = (solver.ted, solver.variants(request));
-    let forecast = ted.topology().forecast.get_or_init(|| Forecast::new(ted));
-    let signal = variants.first()?.signal;
+fn place(ted: &Ted, request: &Request, variants: &[Variant], cheapest: &Route, work: &mut Work) -> Option<Route> {
+    let (forecast, signal) = (ted.forecast(), variants.first()?.signal);
     let Takes::Label { width, convertible } = signal.takes else { return None };
     // Without modes, later requests are expected to be like this one.
     let (narrowest, usual_width) = forecast.widths.unwrap_or((width, width.m().into()));
     let room = ted.view(Signal { takes: Takes::Label { width: narrowest, convertible }, ..signal });
-    let prices: Vec<_> = ted.topology().strand_ids().map(|id| forecast.price(id, count(room.usable(id)))).collect();
+    let prices: Vec<_> =
+        ted.topology().edge_ids().map(|id| forecast.price(id, room_per_fibre(ted, &room, id))).collect();
 
     let views: Vec<_> = variants.iter().map(|variant| ted.view(variant.signal)).collect();
     let problems: Vec<_> = variants
@@ -71,87 +65,53 @@ fn place(solver: &Solver, request: &Request, cheapest: &Route) -> Option<Route> 
         .iter()
         .map(|problem| Reading { problem, tracker: Tracker::new(problem), weight: size(problem) + OPEN_SIDE })
         .collect();
-    let candidates = candidates::find(&readings, &prices, &cheapest.strands(ted).collect::<Vec<_>>());
+    let candidates = candidates::find(&readings, &prices, &cheapest.edges(ted).collect::<Vec<_>>());
 
-    let offer = |candidate| Offer::new(candidate, &readings, &prices, forecast.is_flexi);
+    let offer = |Candidate { edges, reading, channels }| {
+        Offer::new(edges, &channels, &readings[reading], &prices, forecast.is_flexi)
+    };
     let mut offers: Vec<_> = candidates.into_iter().map(offer).collect();
     shortlist(&mut offers, forecast.is_flexi);
-    if offers.iter().map(|offer| offer.costs.len()).sum::<usize>() > 1 {
-        let mut outlook = Outlook::new(forecast, &room, narrowest);
-        for offer in &mut offers {
-            outlook.charge(&offer.candidate.strands, offer.width()?, &mut offer.costs);
-        }
+    let mut outlook = Outlook::new(forecast, &room, narrowest);
+    if convertible || offers.iter().map(|offer| offer.costs.len()).sum::<usize>() > 1 {
+        offers.iter_mut().for_each(|offer| offer.charge(&mut outlook));
     }
-    offers.iter().min_by(|one, other| one.best().1.total_cmp(&other.best().1)).map(Offer::route)
-}
-
-/// A candidate, with the channels that are worth considering and what each costs.
-struct Offer<'a> {
-    candidate: Candidate,
-    problem: &'a Problem<'a>,
-    /// Lowest channel first.
-    costs: Vec<(Channel, f32)>,
-}
-
-impl<'a> Offer<'a> {
-    fn new(candidate: Candidate, readings: &[Reading<'a>], prices: &[f32], is_flexi: bool) -> Self {
-        let Reading { problem, weight, .. } = readings[candidate.reading];
-        let price: f32 = candidate.strands.iter().map(|strand| prices[strand.index()]).sum();
-        let lanes = problem.view.lanes;
-        let spectrum = |at: usize| price * (weight - OPEN_SIDE) * (1.0 + SLOPE * at as f32 / lanes as f32);
-        let open_side = |beside: usize| {
-            let open = candidate.strands.iter().filter(|&&strand| {
-                beside < lanes && bits::contains(problem.view.usable(strand), Channel(beside as u32))
-            });
-            OPEN_SIDE * open.map(|strand| prices[strand.index()]).sum::<f32>()
-        };
-        let mut costs = Vec::new();
-        if is_flexi {
-            // A slot in the middle of a gap would only split it.
-            for_each_run(&candidate.channels, |run| {
-                let ends = [run.start, run.end - 1].into_iter().take(run.len());
-                costs.extend(
-                    ends.map(|at| {
-                        (Channel(at as u32), spectrum(at) + open_side(at.wrapping_sub(1)) + open_side(at + 1))
-                    }),
+    let mut placements =
+        Vec::from_iter(offers.iter().min_by(|one, other| one.best().1.total_cmp(&other.best().1)).map(|offer| {
+            let (channel, cost) = offer.best();
+            (cost, offer.problem, Walk::transparent(offer.problem, &offer.edges, channel))
+        }));
+    if convertible {
+        let prices = Prices::new(&prices, &problems[0]);
+        for reading @ &Reading { problem, .. } in &readings {
+            // Its streams may have labels of their own, which one walk cannot hold.
+            let is_known = problem.variant.mode == cheapest.mode && !problem.variant.splits_labels(request);
+            let known = is_known.then(|| Walk { score: Score::ZERO, steps: problem.steps_of(cheapest) });
+            for mut walk in known.into_iter().chain(prices.cheapest_walk(problem, work)) {
+                walk.score = problem.score_of(&walk.steps);
+                placements.extend(
+                    prices.place(&mut walk, reading, forecast.is_flexi, &mut outlook).map(|cost| (cost, problem, walk)),
                 );
-            });
-        } else {
-            costs.extend(bits::iter(&candidate.channels).map(|channel| (channel, spectrum(channel.index()))));
-        }
-        Self { candidate, problem, costs }
-    }
-
-    fn width(&self) -> Option<Width> {
-        self.problem.variant.signal.width()
-    }
-
-    fn best(&self) -> (Channel, f32) {
-        let cheapest = self.costs.iter().copied().min_by(|one, other| one.1.total_cmp(&other.1));
-        cheapest.unwrap_or((Channel(0), f32::INFINITY))
-    }
-
-    /// A request that names another assignment method than the default keeps it, on the packed route.
-    fn route(&self) -> Route {
-        let walk = Walk::transparent(self.problem, &self.candidate.strands, self.best().0);
-        if self.problem.request.assignment == Assignment::FirstFit {
-            self.problem.route(&walk)
-        } else {
-            self.problem.assign(walk)
+            }
         }
     }
+    let (_, problem, walk) = placements.into_iter().min_by(|one, other| one.0.total_cmp(&other.0))?;
+    // A request that names another assignment method than the default keeps it, on the packed route.
+    Some(if request.assignment == Assignment::FirstFit { problem.route(&walk) } else { problem.assign(walk) })
 }
 
-fn shortlist(offers: &mut Vec<Offer>, is_flexi: bool) {
-    if !is_flexi {
-        offers.sort_by_cached_key(|offer| offer.best().1.to_bits());
-        offers.truncate(SHORTLISTED_ROUTES);
-        return;
-    }
-    let mut costs: Vec<_> = offers.iter().flat_map(|offer| &offer.costs).map(|&(_, cost)| cost).collect();
-    if costs.len() > SHORTLISTED_SLOTS {
-        let (_, &mut dearest, _) = costs.select_nth_unstable_by(SHORTLISTED_SLOTS - 1, f32::total_cmp);
-        offers.iter_mut().for_each(|offer| offer.costs.retain(|&(_, cost)| cost <= dearest));
-        offers.retain(|offer| !offer.costs.is_empty());
-    }
+/// How many channels are usable on the average fibre of an edge. For a bundle, the labels that are not lit stand in.
+fn room_per_fibre(ted: &Ted, view: &View, id: EdgeId) -> f32 {
+    let (edge, fibres) = (ted.topology().edge(id), ted.topology().fibres(id));
+    let bundle = (!edge.has_one_fibre()).then(|| ted.link(edge.link));
+    let Some((link, band)) = bundle.and_then(|link| Some((link, link.band.as_ref()?))) else {
+        return bits::count(view.usable(id)) as f32;
+    };
+    let labels = band.labels.len();
+    let spectra = fibres.iter().map(|fibre| link.fibres[fibre.index()].spectrum(edge.direction));
+    let free = spectra.filter(|spectrum| spectrum.up).map(|spectrum| match &spectrum.occupancy {
+        Occupancy::Used(used) => labels.saturating_sub(used.len()),
+        _ => spectrum.free(band).len(),
+    });
+    free.sum::<usize>() as f32 / fibres.len() as f32
 }

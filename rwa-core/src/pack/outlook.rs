@@ -7,16 +7,16 @@ use std::ops::Range;
 
 use gmpls::Width;
 
-use super::forecast::{Forecast, Probe};
 use crate::channels::{Channel, Channels, bits};
-use crate::topology::StrandId;
+use crate::forecast::{Forecast, Probe};
+use crate::topology::EdgeId;
 use crate::view::View;
 
 /// Room for one more request makes a pair's room this much less precious, as an exponent.
 const SCARCITY_DECAY: f32 = 0.4;
 /// What room is worth to a pair that has plenty, beside one that has none.
 const WORTH_IN_PLENTY: f32 = 0.015;
-/// The weight of lost room against the prices of strands.
+/// The weight of lost room against the prices of edges.
 const WEIGHT: f32 = 165.0;
 
 /// The probes on one snapshot. Each pair is worked out when a placement first touches it.
@@ -40,9 +40,9 @@ impl<'a> Outlook<'a> {
         Self { forecast, view, margin: narrowest.m().into(), free, weights }
     }
 
-    /// Adds to the cost of each channel what a signal of `width` there would take, on the route `strands`.
-    pub fn charge(&mut self, strands: &[StrandId], width: Width, costs: &mut [(Channel, f32)]) {
-        let touched = self.touch(strands);
+    /// Adds to the cost of each channel what a signal of `width` there would take, on the route `edges`.
+    pub fn charge(&mut self, edges: &[EdgeId], width: Width, costs: &mut [(Channel, f32)]) {
+        let touched = self.touch(edges);
         let probes = bits::iter(&touched).map(Channel::index).filter_map(|probe| Some((probe, self.weights[probe]?)));
         if self.forecast.is_flexi {
             probes.for_each(|(probe, weight)| self.charge_slots(probe, weight, width, costs));
@@ -59,7 +59,7 @@ impl<'a> Outlook<'a> {
             some.copy_from_slice(&wanted);
             bits::intersect(&mut some, self.free(probe));
             // On a network that is mostly dark, it is quicker to charge every channel and refund the lit ones.
-            if 2 * count(&some) as usize > costs.len() {
+            if 2 * bits::count(&some) as usize > costs.len() {
                 some.iter_mut().zip(&*wanted).for_each(|(word, wanted)| *word ^= wanted);
                 from_all += weight;
                 weight = -weight;
@@ -84,11 +84,11 @@ impl<'a> Outlook<'a> {
         });
     }
 
-    /// The positions of the probes that share a strand with a route, as a bit set. Works out their pairs.
-    fn touch(&mut self, strands: &[StrandId]) -> Vec<u64> {
+    /// The positions of the probes that share an edge with a route, as a bit set. Works out their pairs.
+    fn touch(&mut self, edges: &[EdgeId]) -> Vec<u64> {
         let forecast = self.forecast;
         let mut touched = vec![0; forecast.probes.len().div_ceil(64)];
-        for probe in strands.iter().flat_map(|&strand| forecast.crossing(strand)) {
+        for probe in edges.iter().flat_map(|&edge| forecast.crossing(edge)) {
             touched[probe / 64] |= 1 << (probe % 64);
             if self.weights[probe].is_none() {
                 self.weigh(forecast.probes[probe].siblings.clone());
@@ -103,7 +103,7 @@ impl<'a> Outlook<'a> {
         for index in pair.clone() {
             let free = &mut self.free[index * words..][..words];
             free.fill(!0);
-            if probes[index].strands.iter().all(|&strand| bits::intersect(free, self.view.usable(strand))) {
+            if probes[index].edges.iter().all(|&edge| bits::intersect(free, self.view.usable(edge))) {
                 room += probes[index].worth * self.room(index);
             }
         }
@@ -114,7 +114,7 @@ impl<'a> Outlook<'a> {
     /// How many requests fit on a probe.
     fn room(&self, index: usize) -> f32 {
         if !self.forecast.is_flexi {
-            return count(self.free(index)) as f32;
+            return bits::count(self.free(index)) as f32;
         }
         let mut room = 0.0;
         for_each_run(self.free(index), |run| room += self.capacity(&self.forecast.probes[index], run.len()));
@@ -134,10 +134,6 @@ impl<'a> Outlook<'a> {
     fn free(&self, probe: usize) -> &[u64] {
         &self.free[probe * self.view.words()..][..self.view.words()]
     }
-}
-
-pub(super) fn count(set: &[u64]) -> u32 {
-    set.iter().map(|word| word.count_ones()).sum()
 }
 
 /// Visits the longest runs of consecutive channels, lowest first.

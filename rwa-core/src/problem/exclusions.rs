@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-use crate::topology::Strand;
+use crate::topology::Edge;
 use crate::{NodeId, Resource, Ted};
 
 #[derive(Debug, Default)]
 pub(super) struct Exclusions {
     nodes: SmallVec<[NodeId; 8]>,
-    /// Links, fibres and SRLGs.
+    /// Links and SRLGs.
     others: Vec<Resource>,
 }
 
@@ -18,6 +18,8 @@ impl Exclusions {
         for &resource in resources {
             match resource {
                 Resource::Node(node) => exclusions.nodes.push(node),
+                // They tell the fibres of one edge apart, so others see to them.
+                Resource::Fibre(..) => {}
                 other => exclusions.others.push(other),
             }
         }
@@ -31,17 +33,16 @@ impl Exclusions {
         self.nodes.binary_search(&node).is_ok()
     }
 
-    /// Whether the strand's link, its fibre or one of its SRLGs is listed.
+    /// Whether the edge's link or one of its SRLGs is listed.
     #[inline]
-    pub fn has_strand(&self, ted: &Ted, strand: &Strand, bidirectional: bool) -> bool {
+    pub fn has_edge(&self, ted: &Ted, edge: &Edge, bidirectional: bool) -> bool {
         let Some(last) = self.others.last() else { return false };
         let has = |resource| self.others.binary_search(&resource).is_ok();
-        has(Resource::Link(strand.link))
-            || has(Resource::Fibre(strand.link, strand.fibre))
+        has(Resource::Link(edge.link))
             || matches!(last, Resource::Srlg(_))
                 && ted
-                    .link(strand.link)
-                    .streams(strand.direction, bidirectional)
+                    .link(edge.link)
+                    .streams(edge.direction, bidirectional)
                     .any(|attributes| attributes.srlgs.iter().any(|&srlg| has(Resource::Srlg(srlg))))
     }
 }

@@ -1,23 +1,24 @@
-//! The constraints of a request that each strand meets or fails by itself.
-
-use std::collections::HashMap;
+//! The constraints of a request that each edge meets or fails by itself.
 
 use gmpls::Switching;
+use rustc_hash::FxHashMap;
 
 use super::exclusions::Exclusions;
+use super::fibre_limits::FibreLimits;
 use super::{Bans, Problem, Variant};
 use crate::channels::{Channels, bits};
-use crate::rules::{Role, Turn, descriptors, fitting_switching};
-use crate::topology::{Strand, StrandId};
+use crate::rules::{Role, Turn, fitting_switching};
+use crate::topology::{Edge, EdgeId};
 use crate::view::View;
-use crate::{Affinities, Attributes, Endpoint, Gbps, Link, LinkEnd, Request, Scope, Side, Stream};
+use crate::{Affinities, Attributes, Endpoint, Gbps, Link, LinkEnd, NodeId, Request, Scope, Side, Ted};
 
 #[derive(Debug)]
 pub(super) struct Filter<'a> {
     exclusions: Exclusions,
-    bans: &'a Bans,
+    pub bans: &'a Bans,
+    pub fibres: FibreLimits,
     /// The channels that the label limits of each scope leave.
-    limits: HashMap<Scope, Channels>,
+    limits: FxHashMap<Scope, Channels>,
 }
 
 impl<'a> Filter<'a> {
@@ -29,11 +30,12 @@ impl<'a> Filter<'a> {
             || is_particular(&request.destination)
             || !request.exclude.is_empty()
             || !request.label_limits.is_empty()
+            || request.waypoints.iter().any(|waypoint| waypoint.fibre.is_some())
             || !bans.is_empty()
     }
 
-    pub fn new(request: &Request, view: &View, bans: &'a Bans) -> Self {
-        let mut limits = HashMap::new();
+    pub fn new(ted: &Ted, request: &Request, view: &View, bans: &'a Bans) -> Self {
+        let mut limits = FxHashMap::default();
         for limit in request.label_limits.iter().filter(|limit| !limit.optional) {
             if limit.stream.is_none_or(|stream| view.signal.streams.include(stream)) {
                 let named = view.space.centred_on(limit.grid, &limit.labels);
@@ -45,47 +47,45 @@ impl<'a> Filter<'a> {
                 };
             }
         }
-        Self { exclusions: Exclusions::new(&request.exclude), bans, limits }
+        let fibres = FibreLimits::new(ted, request, view.rules(ted.inventory()), bans, &limits);
+        Self { exclusions: Exclusions::new(&request.exclude), bans, fibres, limits }
     }
 
-    pub fn narrow(&self, problem: &Problem, id: StrandId, channels: &mut [u64]) -> bool {
-        let (strand, request) = (problem.topology.strand(id), problem.request);
-        !self.exclusions.has_node(strand.tail)
-            && !self.exclusions.has_node(strand.head)
-            && !self.exclusions.has_strand(problem.ted, strand, request.bidirectional)
+    pub fn narrow(&self, problem: &Problem, id: EdgeId, channels: &mut [u64]) -> bool {
+        let (edge, request) = (problem.topology.edge(id), problem.request);
+        !self.exclusions.has_node(edge.tail)
+            && !self.exclusions.has_node(edge.head)
+            && !self.exclusions.has_edge(problem.ted, edge, request.bidirectional)
             && !self.bans.bars(id)
-            && (!reads_links(request, &problem.variant) || link_fits(problem, strand))
-            && (strand.tail != problem.source || terminate(problem, &request.source, id, Side::Out, channels))
-            && (strand.head != problem.destination || terminate(problem, &request.destination, id, Side::In, channels))
-            && (self.limits.is_empty() && self.bans.labels.is_empty() || self.limit_labels(problem, id, channels))
+            && (!reads_links(request, &problem.variant) || link_fits(problem, edge))
+            && self.fibres.on(id).is_none_or(|limited| bits::intersect(channels, &limited.usable))
+            && (edge.tail != problem.source || terminate(problem, &request.source, id, Side::Out, channels))
+            && (edge.head != problem.destination || terminate(problem, &request.destination, id, Side::In, channels))
+            && (self.limits.is_empty() && self.bans.channels.is_empty() || self.limit_labels(problem, id, channels))
     }
 
-    pub fn allows(&self, problem: &Problem, turn: &Turn) -> bool {
-        let node = problem.topology.strand(turn.from).head;
+    pub fn allows(&self, problem: &Problem, node: NodeId, turn: &Turn) -> bool {
         let taken = |pool| turn.pools.iter().filter(|&&taken| taken == Some(pool)).count();
         turn.pools.into_iter().flatten().all(|pool| problem.is_compatible(node, pool))
             && self.bans.pools.iter().all(|&(at, pool, most)| at != node || taken(pool) <= most)
     }
 
-    fn limit_labels(&self, problem: &Problem, id: StrandId, channels: &mut [u64]) -> bool {
-        let (view, strand) = (problem.view, problem.topology.strand(id));
-        let Some((grid, width)) = view.rules(problem.ted).labelling(id) else { return true };
+    fn limit_labels(&self, problem: &Problem, id: EdgeId, channels: &mut [u64]) -> bool {
+        let edge = problem.topology.edge(id);
+        if edge.grid.and(problem.view.signal.width()).is_none() {
+            return true;
+        }
         let scopes = [
             Some(Scope::Everywhere),
-            (strand.tail == problem.source).then_some(Scope::FirstLink),
-            (strand.head == problem.destination).then_some(Scope::LastLink),
-            Some(Scope::Link(strand.link)),
-            Some(Scope::Fibre(strand.link, strand.fibre)),
+            (edge.tail == problem.source).then_some(Scope::FirstLink),
+            (edge.head == problem.destination).then_some(Scope::LastLink),
+            Some(Scope::Link(edge.link)),
         ];
         for left in scopes.iter().flatten().filter_map(|scope| self.limits.get(scope)) {
             bits::intersect(channels, left);
         }
-        let lights = |banned| {
-            banned == id && view.signal.streams.include(Stream::Down)
-                || Some(banned) == problem.topology.twin(id) && view.signal.streams.include(Stream::Up)
-        };
-        for (_, centres) in self.bans.labels.iter().filter(|(banned, _)| lights(*banned)) {
-            bits::retain(channels, |channel| !centres.contains(&view.space.label(grid, channel, width).n()));
+        for &(_, only) in self.bans.channels.iter().filter(|&&(edge, _)| edge == id) {
+            bits::intersect(channels, &Channels::only(channels.len(), only));
         }
         !bits::is_empty(channels)
     }
@@ -100,12 +100,12 @@ fn reads_links(request: &Request, variant: &Variant) -> bool {
         || request.protection.0 != 0
 }
 
-fn link_fits(problem: &Problem, strand: &Strand) -> bool {
-    let (request, link) = (problem.request, problem.ted.link(strand.link));
-    let mut streams = link.streams(strand.direction, request.bidirectional).zip(request.rates());
+fn link_fits(problem: &Problem, edge: &Edge) -> bool {
+    let (request, link) = (problem.request, problem.ted.link(edge.link));
+    let mut streams = link.streams(edge.direction, request.bidirectional).zip(request.rates());
     streams.all(|(attributes, rate)| attributes_fit(problem, attributes, rate))
         && problem.variant.end_switching.is_none_or(|agreed| {
-            [link.tail(strand.direction), link.head(strand.direction)]
+            [link.tail(edge.direction), link.head(edge.direction)]
                 .iter()
                 .all(|end| problem.end_fits(link, end, Some(agreed)))
         })
@@ -127,19 +127,19 @@ impl Problem<'_> {
     pub fn end_fits(&self, link: &Link, end: &LinkEnd, agreed: Option<Switching>) -> bool {
         let role = if end.node == self.source || end.node == self.destination { Role::Endpoint } else { Role::Transit };
         let (rates, priority) = (self.request.rates(), self.request.setup_priority);
-        fitting_switching(descriptors(link, end), self.variant.layer, rates, priority, role)
+        fitting_switching(link.descriptors(end), self.variant.layer, rates, priority, role)
             .any(|switching| role == Role::Transit || agreed.is_none_or(|agreed| switching == agreed))
     }
 }
 
-/// Applies the port that an endpoint names to a strand that meets its node on `side`.
-fn terminate(problem: &Problem, endpoint: &Endpoint, id: StrandId, side: Side, channels: &mut [u64]) -> bool {
+/// Applies the port that an endpoint names to an edge that meets its node on `side`.
+fn terminate(problem: &Problem, endpoint: &Endpoint, id: EdgeId, side: Side, channels: &mut [u64]) -> bool {
     let Some(port) = endpoint.port else { return true };
-    let strand = problem.topology.strand(id);
+    let edge = problem.topology.edge(id);
     if let Some(pinned) = problem.ted.attachment(endpoint.node, port) {
-        return pinned.link == strand.link && pinned.fibre.is_none_or(|fibre| fibre == strand.fibre);
+        return pinned.link == edge.link;
     }
-    let rules = problem.view.rules(problem.ted);
-    rules.terminate(&rules.port_use(id, side), port, channels);
+    let rules = problem.rules();
+    rules.terminate(&rules.edge_port(id, side), port, channels);
     !bits::is_empty(channels)
 }

@@ -1,4 +1,4 @@
-//! From a walk to a route: chooses among the labels that are equally good, and states them in each link's format.
+//! From a walk to a route: chooses among the labels and the fibres that are equally good.
 
 use std::ops::Range;
 
@@ -6,19 +6,22 @@ use gmpls::Label;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::Problem;
+use super::{Problem, Step, Walk};
 use crate::channels::{Channel, Channels, bits};
+use crate::inventory::DirectedFibre;
 use crate::rules::{Passage, Turn};
-use crate::search::{Step, Walk};
-use crate::topology::StrandId;
-use crate::{Assignment, Cost, Hop, Route, Stream};
+use crate::score::Score;
+use crate::topology::EdgeId;
+use crate::{Assignment, Cost, Hop, Occupancy, Route, Stream};
 
 impl<'a> Problem<'a> {
     /// The route of a walk, with the labels that the request's assignment method picks.
     #[inline]
     pub fn assign(&self, mut walk: Walk) -> Route {
         // A search gives first fit on the first segment already.
-        if self.request.assignment != Assignment::FirstFit || !self.view.is_transparent {
+        let relabels =
+            || walk.steps.iter().any(|step| step.pools != [None; 2] || step.channel != walk.steps[0].channel);
+        if self.request.assignment != Assignment::FirstFit || !self.view.is_transparent && relabels() {
             self.choose_channels(&mut walk.steps);
         }
         self.route(&walk)
@@ -29,46 +32,62 @@ impl<'a> Problem<'a> {
     pub fn route(&self, walk: &Walk) -> Route {
         let streams = self.view.signal.streams;
         let hop = |step: &Step| {
-            let strand = self.topology.strand(step.strand);
-            let label = self.label(step.strand, step.channel);
+            let edge = self.topology.edge(step.edge);
+            let label = self.label(step.edge, step.channel);
             let [converter, upstream_converter] = step.pools;
+            let chosen = (!edge.has_one_fibre()).then(|| self.fibres_for(step).next()).flatten();
             Hop {
                 label: label.filter(|_| streams.include(Stream::Down)),
                 upstream_label: label.filter(|_| streams.include(Stream::Up)),
                 converter,
                 upstream_converter,
-                ..Hop::new(strand.link, strand.direction, strand.fibre)
+                ..Hop::new(edge.link, edge.direction, chosen.map_or(edge.fibre, |chosen| chosen.fibre))
             }
         };
-        let (cost, mode) = (Cost(walk.score.cost), self.variant.mode);
+        let (cost, mode) = (Cost(walk.score.cost()), self.variant.mode);
         Route { cost, mode, ..Route::new(self.variant.layer, walk.steps.iter().map(hop).collect()) }
+    }
+
+    /// The fibres on which a step can be taken, lowest first. A backup path keeps to those on which it shares.
+    pub fn fibres_for(&self, &Step { edge, channel, .. }: &Step) -> impl Iterator<Item = DirectedFibre> {
+        let (rules, limited) = (self.rules(), self.filter.as_ref().and_then(|filter| filter.fibres.on(edge)));
+        let shares = self.shared(edge).is_some_and(|shared| bits::contains(shared, channel));
+        rules.fibres(edge).filter(move |&fibre| {
+            limited.map_or_else(|| rules.is_usable(fibre, channel), |limited| limited.allows(fibre, channel))
+                && (!shares || bits::contains(&rules.shared(fibre), channel))
+        })
     }
 
     /// The steps of a route, for the streams of this problem.
     pub fn steps_of(&self, route: &Route) -> Vec<Step> {
         let (space, [down, up]) =
             (self.view.space, [Stream::Down, Stream::Up].map(|one| self.view.signal.streams.include(one)));
-        let step = |(strand, hop): (StrandId, &Hop)| {
+        let step = |(edge, hop): (EdgeId, &Hop)| {
             let label = if down { hop.label } else { hop.upstream_label };
             let channel = label.and_then(|label| space.channel(label)).unwrap_or(space.unlabelled());
-            Step { strand, channel, pools: [hop.converter.filter(|_| down), hop.upstream_converter.filter(|_| up)] }
+            Step { edge, channel, pools: [hop.converter.filter(|_| down), hop.upstream_converter.filter(|_| up)] }
         };
-        route.strands(self.ted).zip(&route.hops).map(step).collect()
+        route.edges(self.ted).zip(&route.hops).map(step).collect()
+    }
+
+    /// The score of steps that keep the rules, for a path that is no backup.
+    pub fn score_of(&self, steps: &[Step]) -> Score {
+        let turn = |index| self.turn_onto(steps, index).map_or(Score::ZERO, |turn| turn.score);
+        steps.iter().enumerate().fold(Score::ZERO, |score, (index, step)| score + self.score(step.edge) + turn(index))
     }
 
     /// Whether one step can be taken just as it is, from the step before it.
     pub fn allows_step(&self, steps: &[Step], index: usize) -> bool {
         let only = |index: usize| Channels::only(self.view.words(), steps[index].channel);
-        let (mut passed, is_free) =
-            (only(index), index == 0 || self.view.turns(self.ted, steps[index].strand).is_none());
+        let (mut passed, is_free) = (only(index), index == 0 || self.turns(steps[index].edge).is_none());
         let passes = |turn: &Turn| turn.passage.forward(&only(index - 1), &mut passed);
         (is_free || self.turn_onto(steps, index).is_some_and(passes))
-            && self.narrow(steps[index].strand, &mut passed.and(&only(index)))
+            && self.narrow(steps[index].edge, &mut passed.and(&only(index)))
     }
 
     #[inline]
-    pub fn label(&self, strand: StrandId, channel: Channel) -> Option<Label> {
-        let (grid, width) = self.topology.strand(strand).grid.zip(self.view.signal.width())?;
+    pub fn label(&self, edge: EdgeId, channel: Channel) -> Option<Label> {
+        let (grid, width) = self.topology.edge(edge).grid.zip(self.view.signal.width())?;
         Some(self.view.space.label(grid, channel, width))
     }
 
@@ -76,18 +95,19 @@ impl<'a> Problem<'a> {
     pub fn segments(&self, steps: &[Step]) -> Vec<(Range<usize>, Channels)> {
         let mut segments: Vec<(Range<usize>, Channels)> = Vec::new();
         for (index, step) in steps.iter().enumerate() {
-            let open = self.open(step.strand);
+            let mut open = self.open(step.edge);
             match (self.turn_onto(steps, index).map(|turn| &turn.passage), segments.last_mut()) {
                 (_, None) => segments.push((0..1, open)),
                 (Some(Passage::Changes { inputs, outputs, .. }), Some((_, before))) => {
-                    bits::intersect(before, inputs);
-                    segments.push((index..index + 1, open.and(outputs)));
+                    inputs.narrow(before);
+                    outputs.narrow(&mut open);
+                    segments.push((index..index + 1, open));
                 }
                 (passage, Some((range, channels))) => {
                     range.end += 1;
                     bits::intersect(channels, &open);
                     if let Some(Passage::Keeps(kept)) = passage {
-                        bits::intersect(channels, kept);
+                        kept.narrow(channels);
                     }
                 }
             }
@@ -97,8 +117,7 @@ impl<'a> Problem<'a> {
 
     fn turn_onto(&self, steps: &[Step], index: usize) -> Option<&'a Turn> {
         let (before, step) = (&steps[index.checked_sub(1)?], steps.get(index)?);
-        let turns = self.view.turns(self.ted, step.strand)?;
-        turns.iter().find(|turn| turn.from == before.strand && turn.pools == step.pools)
+        self.turns(step.edge)?.iter().find(|turn| turn.starts_on(before.edge) && turn.pools == step.pools)
     }
 
     /// Applies the assignment method to each segment of a walk.
@@ -115,9 +134,7 @@ impl<'a> Problem<'a> {
             }
             let segment = &mut steps[range];
             for step in &*segment {
-                if let Some(shared) =
-                    self.view.shared(step.strand).filter(|shared| bits::contains(shared, step.channel))
-                {
+                if let Some(shared) = self.shared(step.edge).filter(|shared| bits::contains(shared, step.channel)) {
                     bits::intersect(&mut channels, shared);
                 }
             }
@@ -126,28 +143,31 @@ impl<'a> Problem<'a> {
                 Assignment::Random { .. } => {
                     bits::iter(&channels).nth(random.random_range(0..bits::iter(&channels).count().max(1)))
                 }
-                Assignment::LeastLoaded => bits::iter(&channels).min_by_key(|&channel| {
-                    std::cmp::Reverse(segment.iter().map(|step| self.fibres_offering(step.strand, channel)).min())
-                }),
+                Assignment::LeastLoaded => {
+                    let offers = self.fibres_offering(segment);
+                    bits::iter(&channels).min_by_key(|&channel| std::cmp::Reverse(offers[channel.index()]))
+                }
             };
             segment.iter_mut().for_each(|step| step.channel = chosen.unwrap_or(step.channel));
         }
     }
 
-    /// On how many fibres of a strand's link, in its direction, a channel is free.
-    pub fn fibres_offering(&self, id: StrandId, channel: Channel) -> u32 {
-        if let (crate::Occupancy::Counts(counts), Some(label)) =
-            (&self.ted.fibre_of(id).1.occupancy, self.label(id, channel))
-        {
-            return counts.get(&label.n()).copied().unwrap_or(0);
+    /// For each channel, on how many fibres it is free at the link of `steps` where that is on the fewest.
+    pub fn fibres_offering(&self, steps: &[Step]) -> Vec<u32> {
+        let (rules, mut fewest) = (self.rules(), vec![u32::MAX; 64 * self.view.words()]);
+        for step in steps {
+            let mut offers = vec![0; fewest.len()];
+            for fibre in self.topology.parallel(step.edge).flat_map(|edge| rules.fibres(edge)) {
+                let occupancy = &self.ted.inventory().spectrum(fibre).1.occupancy;
+                for channel in bits::iter(&rules.usable(fibre)) {
+                    offers[channel.index()] += match (occupancy, self.label(step.edge, channel)) {
+                        (Occupancy::Counts(counts), Some(label)) => counts.get(&label.n()).copied().unwrap_or(0),
+                        _ => 1,
+                    };
+                }
+            }
+            fewest.iter_mut().zip(offers).for_each(|(fewest, offers)| *fewest = offers.min(*fewest));
         }
-        self.parallel(id).filter(|&other| bits::contains(self.view.usable(other), channel)).count() as u32
-    }
-
-    /// The strands of the same link and direction, this one included.
-    pub fn parallel(&self, id: StrandId) -> impl Iterator<Item = StrandId> {
-        let strand = self.topology.strand(id);
-        let both_ways = self.topology.strands_of_link(strand.link).iter().copied();
-        both_ways.filter(|&other| self.topology.strand(other).direction == strand.direction)
+        fewest
     }
 }

@@ -1,20 +1,26 @@
 //! One request on one view: which channels it may take where, and what it must keep count of on the way.
 
 mod bans;
+mod bounds;
 mod exclusions;
+mod fibre_limits;
 mod filter;
 mod labelling;
 mod progress;
+mod walk;
 mod waypoints;
 
 pub(crate) use bans::Bans;
 use filter::Filter;
 use gmpls::{Layer, Switching};
 pub(crate) use progress::{Progress, Tracker};
+pub(crate) use walk::{Step, Walk};
 
 use crate::channels::{Channels, bits};
-use crate::rules::{Passage, Signal, Streams, Turn};
-use crate::topology::{Measure, StrandId, Topology};
+use crate::impairment::Impairment;
+use crate::rules::{Passage, Rules, Signal, Streams, Turn};
+use crate::score::Score;
+use crate::topology::{EdgeId, Measure, Topology};
 use crate::view::View;
 use crate::{ModeId, NodeId, PoolId, Request, Stream, Ted};
 
@@ -27,8 +33,7 @@ pub(crate) struct Variant {
     pub end_switching: Option<Switching>,
     pub checks_bandwidth: bool,
     pub mode: Option<ModeId>,
-    /// In metres.
-    pub reach: Option<u64>,
+    pub reach: Option<Impairment>,
 }
 
 impl Variant {
@@ -63,7 +68,7 @@ pub(crate) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    /// `view` is that of the variant's signal. The request's optional wishes play no part.
+    /// `view` is that of the variant's signal. The request's soft constraints play no part.
     #[inline]
     pub fn new(ted: &'a Ted, request: &'a Request, variant: Variant, view: &'a View, bans: &'a Bans) -> Self {
         let topology = ted.topology();
@@ -76,39 +81,89 @@ impl<'a> Problem<'a> {
             source: request.source.node,
             destination: request.destination.node,
             costs: topology.weights(Measure::Metric(request.metric)),
-            filter: Filter::needed(request, &variant, bans).then(|| Box::new(Filter::new(request, view, bans))),
+            filter: Filter::needed(request, &variant, bans).then(|| Box::new(Filter::new(ted, request, view, bans))),
         }
     }
 
     #[inline]
-    pub fn cost(&self, strand: StrandId) -> u64 {
-        self.costs[strand.index()].into()
+    pub fn cost(&self, edge: EdgeId) -> u64 {
+        self.costs[edge.index()].into()
+    }
+
+    /// The same with other costs of the edges. Only a search with [bounds of its own](Self::own_bounds) can solve it.
+    pub fn with_costs(self, costs: &'a [u32]) -> Self {
+        Self { costs, ..self }
+    }
+
+    /// What an edge adds to a path.
+    #[inline(always)]
+    pub fn score(&self, edge: EdgeId) -> Score {
+        Score::of_hop(self.costs[edge.index()], self.topology.edge(edge).tie_break)
+    }
+
+    #[inline(always)]
+    pub fn impairment(&self, edge: EdgeId) -> Impairment {
+        self.topology.impairment(edge, self.request.bidirectional)
+    }
+
+    #[inline]
+    pub fn ends(&self) -> [NodeId; 2] {
+        [self.source, self.destination]
+    }
+
+    pub fn rules(&self) -> Rules<'a> {
+        self.view.rules(self.ted.inventory())
+    }
+
+    /// The ways onto an edge that leaves a junction; `None` if any incoming edge passes its channel on.
+    #[inline(always)]
+    pub fn turns(&self, onto: EdgeId) -> Option<&'a [Turn]> {
+        self.view.turns(self.ted.inventory(), onto)
+    }
+
+    /// The channels that a backup path would share on an edge; `None` for any other path.
+    #[inline(always)]
+    pub fn shared(&self, edge: EdgeId) -> Option<&[u64]> {
+        let shared = self.view.shared(edge)?;
+        Some(self.filter.as_ref().and_then(|filter| filter.fibres.on(edge)).map_or(shared, |limited| &limited.shared))
+    }
+
+    /// Whether the path must keep to a few given edges.
+    #[inline]
+    pub fn is_confined(&self) -> bool {
+        self.filter.as_ref().is_some_and(|filter| filter.bans.only.is_some())
     }
 
     pub fn is_filtered(&self) -> bool {
         self.filter.is_some()
     }
 
-    /// Keeps those of `channels` that the request may take on a strand, and says whether there are any.
-    #[inline]
-    pub fn narrow(&self, strand: StrandId, channels: &mut [u64]) -> bool {
-        bits::intersect(channels, self.view.usable(strand))
-            && self.filter.as_ref().is_none_or(|filter| filter.narrow(self, strand, channels))
+    /// Keeps those of `channels` that the request may take on an edge, and says whether there are any.
+    #[inline(always)]
+    pub fn narrow(&self, edge: EdgeId, channels: &mut [u64]) -> bool {
+        bits::intersect(channels, self.view.usable(edge))
+            && self.filter.as_ref().is_none_or(|filter| filter.narrow(self, edge, channels))
     }
 
-    /// The channels that the request may take on a strand.
-    pub fn open(&self, strand: StrandId) -> Channels {
+    /// The channels that the request may take on an edge.
+    pub fn open(&self, edge: EdgeId) -> Channels {
         let mut channels = Channels::any(self.view.words());
-        if !self.narrow(strand, &mut channels) {
+        if !self.narrow(edge, &mut channels) {
             channels.fill(0);
         }
         channels
     }
 
-    /// Whether the request may use the converters of a turn.
+    /// Whether the request may use the converters of a turn at a node.
     #[inline]
-    pub fn allows(&self, turn: &Turn) -> bool {
-        turn.pools == [None; 2] || self.filter.as_ref().is_none_or(|filter| filter.allows(self, turn))
+    pub fn allows(&self, node: NodeId, turn: &Turn) -> bool {
+        self.filter.as_ref().is_none_or(|filter| turn.pools == [None; 2] || filter.allows(self, node, turn))
+    }
+
+    /// The turns from one edge onto the next that the request may take; `None` if the channel just passes on.
+    pub fn turns_between(&self, from: EdgeId, onto: EdgeId) -> Option<impl Iterator<Item = &'a Turn>> {
+        let node = self.topology.edge(onto).tail;
+        Some(self.turns(onto)?.iter().filter(move |turn| turn.starts_on(from) && self.allows(node, turn)))
     }
 
     /// Whether a pool can process the signals that both ends accept.
@@ -118,44 +173,46 @@ impl<'a> Problem<'a> {
     }
 
     /// Keeps those of `channels` that pass from `from` to `onto` without a converter, and says whether there are any.
-    fn narrow_across(&self, from: StrandId, onto: StrandId, channels: &mut [u64]) -> bool {
-        self.view.turns(self.ted, onto).is_none_or(|turns| {
-            let direct = turns.iter().find(|turn| turn.from == from && turn.pools == [None; 2]);
-            matches!(direct, Some(Turn { passage: Passage::Keeps(kept), .. }) if bits::intersect(channels, kept))
+    fn narrow_across(&self, from: EdgeId, onto: EdgeId, channels: &mut [u64]) -> bool {
+        self.turns_between(from, onto).is_none_or(|mut turns| {
+            let direct = turns.find(|turn| turn.pools == [None; 2]);
+            matches!(direct, Some(Turn { passage: Passage::Keeps(kept), .. }) if kept.narrow(channels))
         })
     }
 
     /// Keeps those of `channels` on which a loop-free route keeps every rule without a change of label.
     ///
-    /// It says whether there are any. The strands run from the source to the destination.
+    /// It says whether there are any. The edges run from the source to the destination.
     #[inline]
-    pub fn narrow_along(&self, strands: &[StrandId], channels: &mut [u64]) -> bool {
-        strands.iter().all(|&strand| self.narrow(strand, channels))
+    pub fn narrow_along(&self, edges: &[EdgeId], channels: &mut [u64]) -> bool {
+        edges.iter().all(|&edge| self.narrow(edge, channels))
             && (!self.view.has_junctions()
-                || strands.windows(2).all(|pair| self.narrow_across(pair[0], pair[1], channels)))
-            && (!Tracker::is_needed(self) || Tracker::new(self).accepts(strands))
+                || edges.windows(2).all(|pair| self.narrow_across(pair[0], pair[1], channels)))
+            && (!Tracker::is_needed(self) || Tracker::new(self).accepts(edges))
     }
 
     /// The channels that can leave on `onto`, by any means, having arrived on `from` as one of `before`.
-    pub fn carry_forward(&self, from: StrandId, before: &[u64], onto: StrandId) -> Channels {
+    pub fn carry_forward(&self, from: EdgeId, before: &[u64], onto: EdgeId) -> Channels {
         self.carry(from, onto, before, Passage::forward)
     }
 
     /// The channels that can arrive on `from`, to leave on `onto` as one of `after` by any means.
-    pub fn carry_backward(&self, from: StrandId, onto: StrandId, after: &[u64]) -> Channels {
+    pub fn carry_backward(&self, from: EdgeId, onto: EdgeId, after: &[u64]) -> Channels {
         self.carry(from, onto, after, Passage::backward)
     }
 
     fn carry(
         &self,
-        from: StrandId,
-        onto: StrandId,
+        from: EdgeId,
+        onto: EdgeId,
         given: &[u64],
         pass: fn(&Passage, &[u64], &mut [u64]) -> bool,
     ) -> Channels {
-        let Some(turns) = self.view.turns(self.ted, onto) else { return given.into() };
+        let Some(turns) = self.turns_between(from, onto).filter(|_| !bits::is_empty(given)) else {
+            return given.into();
+        };
         let (mut any, mut passed) = (Channels::none(given.len()), Channels::none(given.len()));
-        for turn in turns.iter().filter(|turn| turn.from == from && self.allows(turn)) {
+        for turn in turns {
             if pass(&turn.passage, given, &mut passed) {
                 bits::unite(&mut any, &passed);
             }

@@ -4,7 +4,8 @@
 
 use super::Problem;
 use super::waypoints::{Itinerary, Stage};
-use crate::topology::{Estimate, Measure, StrandId};
+use crate::impairment::Impairment;
+use crate::topology::{EdgeId, Estimate, Measure};
 use crate::{Metric, NodeId};
 
 /// What a path from some node to the destination has used up.
@@ -12,7 +13,7 @@ use crate::{Metric, NodeId};
 pub(crate) struct Progress {
     sums: [u64; Metric::ALL.len()],
     /// Up to the next regenerator.
-    metres: u64,
+    impairment: Impairment,
     /// One bit for each watched node.
     visited: u128,
     stage: Stage,
@@ -22,7 +23,7 @@ impl Progress {
     #[inline]
     pub fn is_as_good_as(&self, other: &Self) -> bool {
         self.visited & !other.visited == 0
-            && self.metres <= other.metres
+            && self.impairment.is_no_worse_than(other.impairment)
             && self.sums.iter().zip(&other.sums).all(|(own, other)| own <= other)
             && self.stage.is_as_good_as(&other.stage)
     }
@@ -33,22 +34,16 @@ impl Progress {
 struct Ceiling<'a> {
     weights: &'a [u32],
     max: u64,
-    /// What the rest of the path must add at least, if that is known.
-    rest: Option<Estimate<'a>>,
-}
-
-impl Ceiling<'_> {
-    #[inline]
-    fn admits(&self, sum: u64, node: NodeId) -> bool {
-        sum + self.rest.map_or(0, |rest| rest.to(node)) <= self.max
-    }
+    /// What the rest of the path must add at least.
+    rest: Estimate<'a>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Tracker<'a> {
     problem: &'a Problem<'a>,
     bounds: Vec<Ceiling<'a>>,
-    reach: Option<Ceiling<'a>>,
+    /// The metres that the rest of the path must add at least, if the mode has a reach and nothing regenerates.
+    metres: Option<Estimate<'a>>,
     itinerary: Option<Itinerary<'a>>,
     /// The nodes that earlier searches visited twice.
     watched: Vec<NodeId>,
@@ -63,20 +58,17 @@ impl<'a> Tracker<'a> {
 
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let (topology, request) = (problem.topology, problem.request);
-        let ceiling = |measure, max, adds_up: bool| Ceiling {
-            weights: topology.weights(measure),
-            max,
-            rest: adds_up.then(|| topology.bounds(measure).from(topology, problem.source)),
-        };
+        let rest = |measure| topology.distances_from(measure, problem.source);
         let bound = |metric| {
             let tightest =
                 request.bounds.iter().filter(|bound| bound.metric == metric).map(|bound| bound.max.0).min()?;
-            Some(ceiling(Measure::Metric(metric), tightest, true))
+            let measure = Measure::Metric(metric);
+            Some(Ceiling { weights: topology.weights(measure), max: tightest, rest: rest(measure) })
         };
         Self {
             problem,
             bounds: Metric::ALL.into_iter().filter_map(bound).collect(),
-            reach: problem.variant.reach.map(|max| ceiling(Measure::Metres, max, !topology.features.regenerators)),
+            metres: problem.variant.reach.filter(|_| !topology.features.regenerators).map(|_| rest(Measure::Metres)),
             itinerary: (!request.waypoints.is_empty()).then(|| Itinerary::new(problem)),
             watched: Vec::new(),
         }
@@ -87,14 +79,15 @@ impl<'a> Tracker<'a> {
         !Self::is_needed(self.problem) && self.watched.is_empty()
     }
 
+    /// Whether a search that sees to reach by itself still needs a [`Progress`].
+    pub fn tracks_more_than_reach(&self) -> bool {
+        !self.bounds.is_empty() || self.itinerary.is_some() || !self.watched.is_empty()
+    }
+
     /// Keeps later searches from visiting a node twice, unless too many are watched already.
     pub fn watch(&mut self, node: NodeId) -> bool {
         self.watched.push(node);
         self.watched.len() <= u128::BITS as usize
-    }
-
-    pub fn forget_watched(&mut self) {
-        self.watched.clear();
     }
 
     /// The progress at the destination.
@@ -104,40 +97,39 @@ impl<'a> Tracker<'a> {
         Some(Progress { stage, ..Progress::default() })
     }
 
-    /// The progress at the tail of a strand, from that at its head, unless the path can no longer be completed.
-    pub fn advance(&self, progress: &Progress, id: StrandId, regenerated: bool) -> Option<Progress> {
+    /// The progress at the tail of an edge, from that at its head, unless the path can no longer be completed.
+    pub fn advance(&self, progress: &Progress, id: EdgeId, regenerated: bool) -> Option<Progress> {
         let topology = self.problem.topology;
-        let (strand, mut next) = (topology.strand(id), *progress);
+        let (edge, mut next) = (topology.edge(id), *progress);
         for (sum, bound) in next.sums.iter_mut().zip(&self.bounds) {
             *sum += u64::from(bound.weights[id.index()]);
-            bound.admits(*sum, strand.tail).then_some(())?;
+            (*sum + bound.rest.to(edge.tail) <= bound.max).then_some(())?;
         }
-        if let Some(reach) = &self.reach {
-            let way_back = topology.twin(id).filter(|_| self.problem.request.bidirectional).unwrap_or(id);
-            let length = reach.weights[id.index()].max(reach.weights[way_back.index()]);
-            next.metres = u64::from(length) + if regenerated { 0 } else { next.metres };
-            reach.admits(next.metres, strand.tail).then_some(())?;
+        if let Some(reach) = self.problem.variant.reach {
+            next.impairment =
+                self.problem.impairment(id).plus(if regenerated { Impairment::NONE } else { next.impairment });
+            let rest = self.metres.and_then(|metres| metres.if_reached(edge.tail)).unwrap_or(0);
+            next.impairment.plus(Impairment::of_metres(rest)).fits(reach).then_some(())?;
         }
-        if let Some(bit) = self.watched.iter().position(|&node| node == strand.tail) {
+        if let Some(bit) = self.watched.iter().position(|&node| node == edge.tail) {
             (next.visited >> bit & 1 == 0).then_some(())?;
             next.visited |= 1 << bit;
         }
         if let Some(itinerary) = &self.itinerary {
-            next.stage = itinerary.advance(self.problem, &next.stage, strand)?;
+            next.stage = itinerary.advance(self.problem, &next.stage, edge)?;
         }
         Some(next)
     }
 
-    /// A lower bound on the cost from the source to `node` that knows of the waypoints, if there are any.
+    /// A lower bound on the cost from the source to `node` that knows of the waypoints.
     #[inline]
-    pub fn estimate(&self, progress: &Progress, node: NodeId) -> Option<u64> {
-        self.itinerary.as_ref().map(|itinerary| itinerary.estimate(&progress.stage, node))
+    pub fn estimate(&self, progress: &Progress, node: NodeId) -> u64 {
+        self.itinerary.as_ref().map_or(0, |itinerary| itinerary.estimate(&progress.stage, node))
     }
 
     /// Whether a whole route without regenerators meets the constraints.
-    pub fn accepts(&self, strands: &[StrandId]) -> bool {
-        let finish =
-            |start| strands.iter().try_rfold(start, |progress, &strand| self.advance(&progress, strand, false));
+    pub fn accepts(&self, edges: &[EdgeId]) -> bool {
+        let finish = |start| edges.iter().try_rfold(start, |progress, &edge| self.advance(&progress, edge, false));
         self.start().and_then(finish).is_some()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::exclusions::Exclusions;
-use crate::topology::{Estimate, Measure, Strand};
+use crate::topology::{Edge, Estimate, Measure};
 use crate::{NodeId, Waypoint};
 
 /// How far a partial path may have got. Bit i stands for "i waypoints are still to be met".
@@ -41,12 +41,12 @@ pub(super) struct Itinerary<'a> {
 impl<'a> Itinerary<'a> {
     pub fn new(problem: &Problem<'a>) -> Self {
         let (waypoints, topology) = (&problem.request.waypoints[..], problem.topology);
-        let bounds = topology.bounds(Measure::Metric(problem.request.metric));
-        let mut reached = (0, bounds.from(topology, problem.source));
+        let from = |node| topology.distances_from(Measure::Metric(problem.request.metric), node);
+        let mut reached = (0, from(problem.source));
         let mut estimates = vec![reached];
         for waypoint in waypoints {
             if let [node] = waypoint.nodes[..] {
-                reached = (reached.0 + reached.1.to(node), bounds.from(topology, node));
+                reached = (reached.0 + reached.1.to(node), from(node));
             }
             estimates.push(reached);
         }
@@ -70,24 +70,24 @@ impl<'a> Itinerary<'a> {
         self.arrive(problem, Stage { possible: all_ahead, just_begun: all_ahead, links_used: 0 }, problem.destination)
     }
 
-    /// The stage at the tail of a strand, from that at its head.
-    pub fn advance(&self, problem: &Problem, stage: &Stage, strand: &Strand) -> Option<Stage> {
+    /// The stage at the tail of an edge, from that at its head.
+    pub fn advance(&self, problem: &Problem, stage: &Stage, edge: &Edge) -> Option<Stage> {
         let mut possible = stage.just_begun | stage.possible & !self.strict;
         for state in ones(possible).filter(|&state| state < self.stretches.len()) {
-            if self.stretches[state].1.has_strand(problem.ted, strand, problem.request.bidirectional) {
+            if self.stretches[state].1.has_edge(problem.ted, edge, problem.request.bidirectional) {
                 possible &= !(1 << state);
             }
         }
         let mut links_used = stage.links_used;
         for index in ones(self.with_link & !links_used) {
             let waypoint = &self.waypoints[index];
-            if waypoint.link == Some(strand.link) && waypoint.fibre.is_none_or(|fibre| fibre == strand.fibre) {
+            if waypoint.link == Some(edge.link) {
                 links_used |= 1 << index;
-            } else if waypoint.nodes.contains(&strand.head) {
+            } else if waypoint.nodes.contains(&edge.head) {
                 return None;
             }
         }
-        self.arrive(problem, Stage { possible, just_begun: 0, links_used }, strand.tail)
+        self.arrive(problem, Stage { possible, just_begun: 0, links_used }, edge.tail)
     }
 
     /// A lower bound on the cost from the source to `node`, through the waypoints still to be met.

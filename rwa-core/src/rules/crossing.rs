@@ -1,120 +1,62 @@
 //! The ways across a node: connectivity matrices (RFC 7579, 2.1) and converter pools (RFC 7446, 5).
 
-use super::{PortUse, Rules, Streams};
-use crate::channels::{Channel, Channels, bits};
-use crate::topology::StrandId;
+use gmpls::LabelSet;
+
+use super::{Passage, PortUse, Rules, Streams, Turn};
+use crate::channels::{Allowed, Channels, bits};
+use crate::score::Score;
+use crate::topology::EdgeId;
 use crate::{Matrix, NodeId, Pool, PoolId, Port, PortSet, Side, Stream};
 
-/// What a way across a node does to the channel.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Passage {
-    /// It stays the same, and is one of these.
-    Keeps(Channels),
-    /// Any of `inputs` may become any of `outputs`: in a converter, or where labels start or end.
-    Changes { inputs: Channels, outputs: Channels, must_differ: bool },
-}
-
-impl Passage {
-    /// Sets `before` to the channels that can leave as one of `after`, and says whether there are any.
-    #[inline]
-    pub fn backward(&self, after: &[u64], before: &mut [u64]) -> bool {
-        match self {
-            Self::Keeps(kept) => {
-                before.copy_from_slice(after);
-                bits::intersect(before, kept)
-            }
-            Self::Changes { inputs, outputs, must_differ } => change(after, outputs, inputs, *must_differ, before),
-        }
-    }
-
-    /// Sets `after` to the channels that one of `before` can leave as, and says whether there are any.
-    pub fn forward(&self, before: &[u64], after: &mut [u64]) -> bool {
-        match self {
-            Self::Keeps(_) => self.backward(before, after),
-            Self::Changes { inputs, outputs, must_differ } => change(before, inputs, outputs, *must_differ, after),
-        }
-    }
-
-    /// The lowest of `wanted` that `before` can leave as.
-    pub fn follow(&self, before: Channel, wanted: &[u64]) -> Option<Channel> {
-        match self {
-            Self::Keeps(_) => Some(before),
-            Self::Changes { outputs, must_differ, .. } => {
-                bits::common(outputs, wanted).find(|&after| !must_differ || after != before)
-            }
-        }
-    }
-}
-
-#[inline]
-fn change(given: &[u64], accepted: &[u64], offered: &[u64], must_differ: bool, result: &mut [u64]) -> bool {
-    let mut taken = bits::common(given, accepted);
-    let Some(first) = taken.next() else { return false };
-    result.copy_from_slice(offered);
-    if must_differ && taken.next().is_none() {
-        bits::remove(result, first);
-    }
-    !bits::is_empty(result)
-}
-
-/// One way from an incoming strand to an outgoing one, in both directions if the signal is bidirectional.
-#[derive(Debug, Clone)]
-pub(crate) struct Turn {
-    pub from: StrandId,
-    pub passage: Passage,
-    /// The pools that the downstream and the upstream signal pass.
-    pub pools: [Option<PoolId>; 2],
-    pub cost: u64,
-    pub regenerates: bool,
-}
-
-impl Turn {
-    pub fn converters(&self) -> u16 {
-        self.pools.iter().flatten().count() as u16
-    }
-}
-
-/// Every way onto one outgoing strand.
-pub(crate) type Turns = Box<[Turn]>;
-
-/// One way across a node in one direction. Without a pool, the two sets are the same wherever both hold labels.
+/// One way across a node in one direction. Without a pool, the two limits are the same wherever both sides have labels.
 #[derive(Debug, Clone)]
 struct Way<'a> {
     pool: Option<(PoolId, &'a Pool)>,
-    inputs: Channels,
-    outputs: Channels,
+    inputs: Allowed,
+    outputs: Allowed,
 }
 
 impl<'a> Rules<'a> {
-    /// Whether anything but "the same channel, between any two ports" holds at a node.
+    /// Whether anything but "the same channel, on to any other neighbour" holds at a node.
     pub fn is_junction(&self, id: NodeId) -> bool {
-        let node = self.ted.node(id);
+        let (node, features) = (self.inventory.node(id), &self.inventory.topology.features);
         let labelled = self.signal.width().is_some();
-        !self.matrices(id).is_empty()
-            || labelled && self.ted.topology().features.borders[id.index()]
+        features.limited_turns[id.index()] && !self.signal.ignored.matrices
+            || labelled && features.borders[id.index()]
             || labelled && self.signal.streams == Streams::Both && node.restrictions.iter().any(|rule| rule.exclusive)
             || self.signal.is_convertible() && !node.pools.is_empty()
     }
 
-    /// Every way onto `to`, given the usable channels of each strand.
-    pub fn turns<'u>(&self, to: StrandId, usable: impl Fn(StrandId) -> &'u [u64]) -> Turns {
-        let topology = self.ted.topology();
-        let onward = topology.strand(to);
-        let mut turns = Vec::new();
+    /// What it costs at least to regenerate the signal at a node, if enough regenerators are free.
+    pub fn regeneration_cost(&self, node: NodeId) -> Option<u64> {
+        let pools = || self.inventory.node(node).pools.iter().filter(|pool| pool.regenerator);
+        let (free, wanted) =
+            (pools().map(|pool| self.free(pool)).fold(0, u32::saturating_add), self.signal.streams.count());
+        let cheapest = pools().map(|pool| u64::from(pool.cost)).min()?;
+        (self.signal.is_convertible() && free >= wanted).then_some(cheapest * u64::from(wanted))
+    }
+
+    /// Every way onto an edge. They do not depend on what is lit, unless the restrictions of a matrix do.
+    pub fn turns(&self, onto: EdgeId) -> Vec<Turn> {
+        let topology = &self.inventory.topology;
+        let (onward, exit) = (topology.edge(onto), self.edge_port(onto, Side::Out));
+        let mut turns: Vec<Turn> = Vec::new();
         // Going straight back would visit a node twice.
-        for from in topology.incoming(onward.tail).filter(|&from| topology.strand(from).tail != onward.head) {
-            let (before, after) = (usable(from), usable(to));
-            if bits::is_empty(before) || bits::is_empty(after) {
-                continue;
-            }
-            let (entry, exit) = (self.port_use(from, Side::In), self.port_use(to, Side::Out));
-            let down = || self.ways(&entry, before, &exit, after);
+        for from in topology.incoming(onward.tail).filter(|&from| topology.edge(from).tail != onward.head) {
+            let entry = self.edge_port(from, Side::In);
+            let down = || self.ways(&entry, &exit);
             let up = || {
                 let ports = self.other_side(&exit).zip(self.other_side(&entry));
-                let ways = ports.map_or_else(Vec::new, |(entry, exit)| self.ways(&entry, after, &exit, before));
+                let ways = ports.map_or_else(Vec::new, |(entry, exit)| self.ways(&entry, &exit));
                 ways.into_iter().map(|way| Way { pool: way.pool, inputs: way.outputs, outputs: way.inputs })
             };
-            let mut add = |ways: [Option<&Way>; 2]| turns.extend(self.turn(from, &entry, &exit, ways));
+            let mut add = |ways: [Option<&Way>; 2]| {
+                let Some(turn) = self.turn(from, [&entry, &exit], onward.tie_break, ways) else { return };
+                match turns.iter_mut().find(|other| other.pools == turn.pools && other.passage == turn.passage) {
+                    Some(alike) => alike.add_entry(from),
+                    None => turns.push(turn),
+                }
+            };
             match self.signal.streams {
                 Streams::Only(Stream::Down) => down().iter().for_each(|down| add([Some(down), None])),
                 Streams::Only(Stream::Up) => up().for_each(|up| add([None, Some(&up)])),
@@ -124,7 +66,7 @@ impl<'a> Rules<'a> {
                 }
             }
         }
-        turns.into()
+        turns
     }
 
     /// Keeps the channels that pass between a line port and the add/drop port `client`.
@@ -137,8 +79,9 @@ impl<'a> Rules<'a> {
             let client = line.client(client);
             self.restrict(&client, None, channels);
             let (entry, exit) = if line.side == Side::Out { (&client, &line) } else { (&line, &client) };
-            let passed = self.switched(entry, exit, channels);
-            channels.copy_from_slice(&passed);
+            if !self.switched(entry, exit).is_some_and(|passed| passed.narrow(channels)) {
+                channels.fill(0);
+            }
         }
     }
 
@@ -149,13 +92,7 @@ impl<'a> Rules<'a> {
         exit: &PortUse,
         channels: &[u64],
     ) -> impl Iterator<Item = (&'a Matrix, Channels)> {
-        let joins = |matrix: &&Matrix| {
-            matrix.pairs.iter().any(|pair| {
-                entry.is_in(&pair.inputs) && exit.is_in(&pair.outputs)
-                    || pair.both_ways && entry.is_in(&pair.outputs) && exit.is_in(&pair.inputs)
-            })
-        };
-        self.matrices(entry.node).iter().filter(joins).map(move |matrix| {
+        self.matrices(entry.node).iter().filter(|matrix| matrix.joins(entry.ports, exit.ports)).map(move |matrix| {
             let mut passed = Channels::from(channels);
             self.restrict(entry, Some(matrix.id), &mut passed);
             self.restrict(exit, Some(matrix.id), &mut passed);
@@ -164,23 +101,38 @@ impl<'a> Rules<'a> {
     }
 
     fn matrices(&self, node: NodeId) -> &'a [Matrix] {
-        if self.signal.lifted.matrices { &[] } else { &self.ted.node(node).matrices }
+        if self.signal.ignored.matrices { &[] } else { &self.inventory.node(node).matrices }
     }
 
-    /// Those of `channels` that cross without a converter.
-    fn switched(&self, entry: &PortUse, exit: &PortUse, channels: &[u64]) -> Channels {
-        if self.matrices(entry.node).is_empty() {
-            return channels.into();
+    /// The channels that cross without a converter, if the ports are connected.
+    fn switched(&self, entry: &PortUse, exit: &PortUse) -> Option<Allowed> {
+        let matrices = self.matrices(entry.node);
+        let is_restricted = |matrix: &Matrix| {
+            [entry, exit]
+                .iter()
+                .any(|port| port.labelling.is_some() && self.restrictions(port, Some(matrix.id)).next().is_some())
+        };
+        if matrices.is_empty()
+            || matrices.iter().any(|matrix| matrix.joins(entry.ports, exit.ports) && !is_restricted(matrix))
+        {
+            return Some(Allowed::ALL);
         }
-        let mut any = Channels::none(channels.len());
-        self.matrices_between(entry, exit, channels).for_each(|(_, passed)| bits::unite(&mut any, &passed));
-        any
+        let mut grids = [entry, exit].into_iter().filter_map(|port| Some(self.space.of_grid(port.labelling?.0)));
+        let all = grids.next().map(|first| grids.fold(first, |all, more| all.and(&more)))?;
+        let mut any = Channels::none(all.len());
+        self.matrices_between(entry, exit, &all).for_each(|(_, passed)| bits::unite(&mut any, &passed));
+        (!bits::is_empty(&any)).then(|| Allowed::only(&any))
     }
 
     /// The other side of a line port, unless its link is one-way.
     fn other_side(&self, port: &PortUse) -> Option<PortUse> {
-        let twin = self.ted.topology().twin(port.strand?)?;
-        Some(self.port_use(twin, if port.side == Side::In { Side::Out } else { Side::In }))
+        let back = port.fibre?.reversed();
+        self.inventory.link(back.link).attributes(back.direction)?;
+        Some(self.port_use(back, if port.side == Side::In { Side::Out } else { Side::In }))
+    }
+
+    fn free(&self, pool: &Pool) -> u32 {
+        if self.signal.ignored.pool_use { pool.count } else { pool.free() }
     }
 
     fn collides_with_itself(&self, one: &PortUse, other: &PortUse) -> bool {
@@ -188,66 +140,49 @@ impl<'a> Rules<'a> {
             && [Side::In, Side::Out].into_iter().any(|side| self.exclude_each_other(one, other, side))
     }
 
-    fn ways(&self, entry: &PortUse, before: &[u64], exit: &PortUse, after: &[u64]) -> Vec<Way<'a>> {
-        let (inputs, outputs) = match (entry.labelling, exit.labelling) {
-            (Some(_), None) => (self.switched(entry, exit, before), after.into()),
-            (None, Some(_)) => (before.into(), self.switched(entry, exit, after)),
-            _ => {
-                let kept = self.switched(entry, exit, &Channels::from(before).and(after));
-                (kept.clone(), kept)
-            }
-        };
-        let mut ways = vec![Way { pool: None, inputs, outputs }];
-        if self.signal.is_convertible() {
-            for (pool, id) in self.ted.node(entry.node).pools.iter().zip(0..=u16::MAX) {
-                let inputs = self.pool_access(entry, before, pool.in_ports.as_ref(), pool.in_labels.as_ref());
-                let outputs = self.pool_access(exit, after, pool.out_ports.as_ref(), pool.out_labels.as_ref());
-                let pool = Some((PoolId(id), pool));
-                ways.extend(inputs.zip(outputs).map(|(inputs, outputs)| Way { pool, inputs, outputs }));
-            }
-        }
-        ways.retain(|way| !bits::is_empty(&way.inputs) && !bits::is_empty(&way.outputs));
-        ways
+    fn ways(&self, entry: &PortUse, exit: &PortUse) -> Vec<Way<'a>> {
+        let direct = self.switched(entry, exit).map(|kept| {
+            let on = |port: &PortUse| if port.labelling.is_some() { kept.clone() } else { Allowed::ALL };
+            Way { pool: None, inputs: on(entry), outputs: on(exit) }
+        });
+        let pools = self.inventory.node(entry.node).pools.iter().zip(0..=u16::MAX);
+        let converted = pools.filter(|_| self.signal.is_convertible()).filter_map(|(pool, id)| {
+            let inputs = self.pool_access(entry, pool.in_ports.as_ref(), pool.in_labels.as_ref())?;
+            let outputs = self.pool_access(exit, pool.out_ports.as_ref(), pool.out_labels.as_ref())?;
+            Some(Way { pool: Some((PoolId(id), pool)), inputs, outputs })
+        });
+        direct.into_iter().chain(converted).collect()
     }
 
-    fn pool_access(
-        &self,
-        port: &PortUse,
-        channels: &[u64],
-        ports: Option<&PortSet>,
-        labels: Option<&gmpls::LabelSet>,
-    ) -> Option<Channels> {
+    fn pool_access(&self, port: &PortUse, ports: Option<&PortSet>, labels: Option<&LabelSet>) -> Option<Allowed> {
         let (grid, width) = port.labelling.filter(|_| ports.is_none_or(|ports| port.is_in(ports)))?;
-        Some(labels.map_or_else(|| channels.into(), |labels| self.space.fitting(grid, labels, width).and(channels)))
+        Some(labels.map_or(Allowed::ALL, |labels| Allowed::only(&self.space.fitting(grid, labels, width))))
     }
 
     /// Joins a way for the downstream signal with one for the upstream signal, which has the same label on each link.
-    fn turn(&self, from: StrandId, entry: &PortUse, exit: &PortUse, by_stream: [Option<&Way>; 2]) -> Option<Turn> {
+    fn turn(
+        &self,
+        from: EdgeId,
+        [entry, exit]: [&PortUse; 2],
+        tie_break: u64,
+        by_stream: [Option<&Way>; 2],
+    ) -> Option<Turn> {
         let ways = || by_stream.into_iter().flatten();
         let taken = || ways().filter_map(|way| way.pool);
-        let left = |pool: &Pool| if self.signal.lifted.pool_use { pool.count } else { pool.free() };
-        if taken().any(|(id, pool)| taken().filter(|(other, _)| *other == id).count() > left(pool) as usize) {
+        if taken().any(|(id, pool)| taken().filter(|(other, _)| *other == id).count() > self.free(pool) as usize) {
             return None;
         }
-        let (mut inputs, mut outputs) = (Channels::any(self.space.words()), Channels::any(self.space.words()));
-        if !ways().all(|way| bits::intersect(&mut inputs, &way.inputs) && bits::intersect(&mut outputs, &way.outputs)) {
-            return None;
-        }
+        let inputs = ways().try_fold(Allowed::ALL, |all, way| all.and(&way.inputs))?;
+        let outputs = ways().try_fold(Allowed::ALL, |all, way| all.and(&way.outputs))?;
         let converted = ways().all(|way| way.pool.is_some());
         let must_differ = self.collides_with_itself(entry, exit);
         let passage = if converted || entry.labelling.is_some() != exit.labelling.is_some() {
             Passage::Changes { inputs, outputs, must_differ }
-        } else if !must_differ && bits::intersect(&mut inputs, &outputs) {
-            Passage::Keeps(inputs)
         } else {
-            return None;
+            Passage::Keeps(inputs.and(&outputs).filter(|_| !must_differ)?)
         };
-        Some(Turn {
-            from,
-            passage,
-            pools: by_stream.map(|way| Some(way?.pool?.0)),
-            cost: taken().map(|(_, pool)| u64::from(pool.cost)).sum(),
-            regenerates: converted && taken().all(|(_, pool)| pool.regenerator),
-        })
+        let pools = by_stream.map(|way| Some(way?.pool?.0));
+        let score = Score::of_converters(taken().map(|(_, pool)| u64::from(pool.cost)).sum(), pools, tie_break);
+        Some(Turn::new(from, passage, pools, score, converted && taken().all(|(_, pool)| pool.regenerator)))
     }
 }

@@ -2,7 +2,7 @@
 
 use gmpls::{Encoding, Layer, Priority, Switching};
 
-use crate::{Descriptor, Gbps, Link, LinkEnd};
+use crate::{Descriptor, Gbps};
 
 /// The columns of the tables.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -100,13 +100,4 @@ pub(crate) fn fitting_switching(
 ) -> impl Iterator<Item = Switching> {
     let fits = move |descriptor: &&Descriptor| misfit(descriptor, lsp, rates, priority, role).is_none();
     descriptors.iter().filter(fits).map(|descriptor| descriptor.layer.switching)
-}
-
-/// The descriptors of one end of a link, with the default filled in.
-pub(crate) fn descriptors<'a>(link: &Link, end: &'a LinkEnd) -> &'a [Descriptor] {
-    match &end.descriptors[..] {
-        [] if link.band.is_some() => const { &[Descriptor::new(Layer::LAMBDA)] },
-        [] => const { &[Descriptor::new(Layer::PACKET)] },
-        given => given,
-    }
 }

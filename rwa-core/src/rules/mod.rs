@@ -1,17 +1,19 @@
 //! What the equipment allows, stated once for both engines.
 
 mod crossing;
+mod fibres;
 mod layers;
 mod ports;
+mod turn;
 
-pub(crate) use crossing::{Passage, Turn, Turns};
 use gmpls::{Grid, Priority, Width};
-pub(crate) use layers::{Misfit, RateRule, Role, descriptors, fitting_switching, misfit};
+pub(crate) use layers::{Misfit, RateRule, Role, fitting_switching, misfit};
 pub(crate) use ports::PortUse;
+pub(crate) use turn::{Passage, Turn};
 
-use crate::channels::{ChannelSpace, Channels, bits};
-use crate::topology::StrandId;
-use crate::{Band, Side, Spectrum, Stream, Ted};
+use crate::channels::ChannelSpace;
+use crate::inventory::Inventory;
+use crate::{LinkId, Stream};
 
 /// What an LSP takes on a fibre.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,11 +37,15 @@ impl Streams {
     pub fn include(self, stream: Stream) -> bool {
         self == Self::Both || self == Self::Only(stream)
     }
+
+    pub fn count(self) -> u32 {
+        if self == Self::Both { 2 } else { 1 }
+    }
 }
 
 /// Rules of the network that an explanation sets aside, to see whether a path appears.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Lifted {
+pub(crate) struct IgnoredRules {
     pub failures: bool,
     pub matrices: bool,
     pub restrictions: bool,
@@ -53,7 +59,7 @@ pub(crate) struct Signal {
     pub streams: Streams,
     pub priority: Priority,
     pub backup: bool,
-    pub lifted: Lifted,
+    pub ignored: IgnoredRules,
 }
 
 impl Signal {
@@ -72,75 +78,19 @@ impl Signal {
 /// The rules of one snapshot, for one signal.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Rules<'a> {
-    pub ted: &'a Ted,
+    pub inventory: &'a Inventory,
     pub signal: Signal,
     pub space: ChannelSpace,
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(ted: &'a Ted, signal: Signal) -> Self {
-        let space = if signal.width().is_some() { ted.topology().space } else { ChannelSpace::UNLABELLED };
-        Self { ted, signal, space }
+    pub fn new(inventory: &'a Inventory, signal: Signal) -> Self {
+        let space = if signal.width().is_some() { inventory.topology.space } else { ChannelSpace::UNLABELLED };
+        Self { inventory, signal, space }
     }
 
-    /// The channels that the signal can take on a strand, where upstream means on its twin.
-    pub fn usable(&self, strand: StrandId) -> Channels {
-        match (self.signal.streams, self.ted.topology().twin(strand)) {
-            (Streams::Only(Stream::Down), _) => self.usable_one_way(strand),
-            (Streams::Only(Stream::Up), Some(twin)) => self.usable_one_way(twin),
-            (Streams::Both, Some(twin)) => self.usable_one_way(strand).and(&self.usable_one_way(twin)),
-            (_, None) => Channels::none(self.space.words()),
-        }
-    }
-
-    /// The channels on a strand for which a backup path needs no label of its own.
-    pub fn shared(&self, strand: StrandId) -> Channels {
-        let (band, spectrum) = self.ted.fibre_of(strand);
-        match (band.zip(self.signal.width()), &spectrum.shared_backup) {
-            (Some((band, width)), Some(sets)) => {
-                self.space.fitting(band.grid, &sets[self.signal.priority.index()], width)
-            }
-            (Some(_), None) => Channels::none(self.space.words()),
-            (None, _) => Channels::only(self.space.words(), self.space.unlabelled()),
-        }
-    }
-
-    /// The grid and the width of the label that the signal takes on a strand, if it takes one.
-    pub fn labelling(&self, strand: StrandId) -> Option<(Grid, Width)> {
-        self.ted.topology().strand(strand).grid.zip(self.signal.width())
-    }
-
-    fn usable_one_way(&self, strand: StrandId) -> Channels {
-        let words = self.space.words();
-        if !self.signal.lifted.failures && !self.ted.is_working(strand) {
-            return Channels::none(words);
-        }
-        match (self.ted.fibre_of(strand), self.signal.takes) {
-            ((Some(band), spectrum), Takes::Label { width, .. }) => {
-                let mut channels = self.on_offer(band, spectrum, width);
-                if self.ted.topology().features.restrictions && !bits::is_empty(&channels) {
-                    self.restrict(&self.port_use(strand, Side::Out), None, &mut channels);
-                    self.restrict(&self.port_use(strand, Side::In), None, &mut channels);
-                }
-                channels
-            }
-            ((Some(band), spectrum), Takes::Fibre) if spectrum.free(band) != band.labels => Channels::none(words),
-            _ => Channels::only(words, self.space.unlabelled()),
-        }
-    }
-
-    /// RFC 7579, 2.4 and 2.5.
-    fn on_offer(&self, band: &Band, spectrum: &Spectrum, width: Width) -> Channels {
-        let priority = self.signal.priority.index();
-        let mut labels =
-            spectrum.by_priority.as_ref().map_or_else(|| spectrum.free(band), |sets| sets[priority].clone());
-        if let Some(shared) = &spectrum.shared_backup {
-            labels = if self.signal.backup {
-                labels.union(&shared[priority])
-            } else {
-                shared.iter().fold(labels, |labels, reserved| labels.difference(reserved))
-            };
-        }
-        self.space.fitting(band.grid, &labels, width)
+    /// The grid and the width of the label that the signal takes on a link, if it takes one.
+    pub fn labelling(&self, link: LinkId) -> Option<(Grid, Width)> {
+        self.inventory.link(link).band.as_ref().map(|band| band.grid).zip(self.signal.width())
     }
 }

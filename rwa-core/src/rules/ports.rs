@@ -6,7 +6,8 @@ use gmpls::{Grid, Label, LabelSet, Width};
 
 use super::Rules;
 use crate::channels::{bits, covered_labels};
-use crate::topology::StrandId;
+use crate::inventory::DirectedFibre;
+use crate::topology::EdgeId;
 use crate::{MatrixId, NodeId, Occupancy, Port, PortSet, Restriction, Side, SlotGranularity};
 
 /// Where a signal meets a node.
@@ -19,32 +20,34 @@ pub(crate) struct PortUse {
     /// How the signal's label counts here; `None` if it has none.
     pub labelling: Option<(Grid, Width)>,
     /// `None` at an add/drop port.
-    pub strand: Option<StrandId>,
+    pub fibre: Option<DirectedFibre>,
 }
 
 impl PortUse {
     pub fn is_in(&self, set: &PortSet) -> bool {
-        self.ports.iter().any(|&port| set.contains(port))
+        set.names(self.ports)
     }
 
     /// The add/drop port through which the signal on this line port enters or leaves the network.
     pub fn client(&self, port: Port) -> Self {
         let side = if self.side == Side::In { Side::Out } else { Side::In };
-        Self { ports: [port; 2], side, strand: None, ..*self }
+        Self { ports: [port; 2], side, fibre: None, ..*self }
     }
 }
 
 impl<'a> Rules<'a> {
-    /// The port at the head of a strand for `Side::In`, and at its tail for `Side::Out`.
-    pub fn port_use(&self, id: StrandId, side: Side) -> PortUse {
-        let strand = self.ted.topology().strand(id);
-        let link = self.ted.link(strand.link);
-        let leaving = if side == Side::Out { strand.direction } else { strand.direction.opposite() };
-        let end = link.tail(leaving);
-        let own =
-            link.fibres[strand.fibre.index()].component.map_or(end.interface, |component| component.tail(leaving));
-        let ports = [end.interface.port, own.port];
-        PortUse { node: end.node, ports, side, labelling: self.labelling(id), strand: Some(id) }
+    /// The port at the head of a fibre for `Side::In`, and at its tail for `Side::Out`.
+    pub fn port_use(&self, fibre: DirectedFibre, side: Side) -> PortUse {
+        let link = self.inventory.link(fibre.link);
+        let leaving = if side == Side::Out { fibre.direction } else { fibre.direction.opposite() };
+        let (node, ports) = (link.tail(leaving).node, link.ports(fibre.fibre, leaving));
+        PortUse { node, ports, side, labelling: self.labelling(fibre.link), fibre: Some(fibre) }
+    }
+
+    /// The same for an edge. Only what all of its fibres have in common may be asked of it.
+    pub fn edge_port(&self, id: EdgeId, side: Side) -> PortUse {
+        let edge = self.inventory.topology.edge(id);
+        self.port_use(DirectedFibre { link: edge.link, fibre: edge.fibre, direction: edge.direction }, side)
     }
 
     /// Keeps the channels that a port allows: by its own restrictions, or by those for crossing by `matrix`.
@@ -71,10 +74,10 @@ impl<'a> Rules<'a> {
         }
     }
 
-    /// How many more labels the ports of a strand allow, whichever they are; `None` is no limit.
-    pub fn channels_left(&self, strand: StrandId) -> Option<usize> {
+    /// How many more labels the ports of a fibre allow, whichever they are; `None` is no limit.
+    pub fn channels_left(&self, fibre: DirectedFibre) -> Option<usize> {
         let left = |side| {
-            let port = self.port_use(strand, side);
+            let port = self.port_use(fibre, side);
             let max = self.restrictions(&port, None).filter_map(|rule| rule.max_channels).min()?;
             Some((max as usize).saturating_sub(self.lit(&port).len()))
         };
@@ -88,12 +91,12 @@ impl<'a> Rules<'a> {
             && self.restrictions(&PortUse { side, ..*one }, None).any(|rule| rule.exclusive && other.is_in(&rule.ports))
     }
 
-    fn restrictions(
+    pub(super) fn restrictions(
         &self,
         port: &PortUse,
         matrix: Option<MatrixId>,
     ) -> impl Iterator<Item = &'a Restriction> + use<'a> {
-        let all = if self.signal.lifted.restrictions { &[][..] } else { &self.ted.node(port.node).restrictions };
+        let all = if self.signal.ignored.restrictions { &[][..] } else { &self.inventory.node(port.node).restrictions };
         let port = *port;
         all.iter().filter(move |rule| {
             rule.matrix == matrix && rule.side.is_none_or(|side| side == port.side) && port.is_in(&rule.ports)
@@ -102,20 +105,20 @@ impl<'a> Rules<'a> {
 
     /// The same side of each working fibre that `set` names by a port that is not one of `port`'s own.
     fn other_ports(&self, port: &PortUse, set: &PortSet) -> Vec<PortUse> {
-        let topology = self.ted.topology();
-        let strands = match port.side {
+        let topology = &self.inventory.topology;
+        let edges = match port.side {
             Side::In => topology.incoming(port.node).collect(),
             Side::Out => topology.outgoing(port.node).to_vec(),
         };
-        let working = strands.into_iter().filter(|&strand| self.ted.is_working(strand));
-        working
-            .map(|strand| self.port_use(strand, port.side))
+        (edges.into_iter().flat_map(|edge| self.fibres(edge)))
+            .filter(|&fibre| self.inventory.is_working(fibre))
+            .map(|fibre| self.port_use(fibre, port.side))
             .filter(|other| other.ports.iter().any(|name| set.contains(*name) && !port.ports.contains(name)))
             .collect()
     }
 
     fn lit(&self, port: &PortUse) -> LabelSet {
-        let Some((Some(band), spectrum)) = port.strand.map(|strand| self.ted.fibre_of(strand)) else {
+        let Some((Some(band), spectrum)) = port.fibre.map(|fibre| self.inventory.spectrum(fibre)) else {
             return LabelSet::new();
         };
         let not_free = band.labels.difference(&spectrum.free(band));

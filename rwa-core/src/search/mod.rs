@@ -2,49 +2,64 @@
 //!
 //! All of them run from the destination backwards, so that what arrives at the source is the label of the first link.
 
-mod bit_sets;
+mod astar;
 mod fast;
+mod hierarchy;
 mod layered;
-mod walk;
-mod work;
 
-use bit_sets::Steering;
-pub(crate) use layered::LayeredGraph;
-pub(crate) use walk::{Rank, Score, Step, Walk};
-pub(crate) use work::Work;
+pub(crate) use astar::Steering;
+pub(crate) use hierarchy::{build as build_hierarchy, connected_channels, guide};
 
 use crate::Method;
-use crate::hierarchy::Guide;
-use crate::problem::{Problem, Tracker};
+use crate::bounds::End;
+use crate::problem::{Problem, Tracker, Walk};
+use crate::score::Rank;
+use crate::work::Work;
+
+/// What making bounds that know reach takes.
+const STEPS_FOR_BOUNDS_PER_EDGE: u64 = 8;
 
 /// The best loop-free walk, if it ranks before `to_beat`. If the work runs out, any that was found.
 #[inline]
 pub(crate) fn best_walk(problem: &Problem, method: Method, to_beat: Rank, work: &mut Work) -> Option<Walk> {
     match method {
         Method::Fast => fast::best_walk(problem, to_beat, work),
-        Method::Layered => {
-            without_loops(problem, to_beat, work, |tracker, work| layered::search(problem, tracker, work))
-                .filter(|walk| walk.rank() < to_beat)
-        }
+        Method::Layered => without_loops(problem, work, |tracker, work| layered::search(problem, tracker, work))
+            .filter(|walk| walk.rank() < to_beat)
+            .or_else(|| last_try(problem, Steering::default(), to_beat, work)),
     }
 }
 
-/// The same by the `fast` method, with exact bounds for each channel.
-pub(crate) fn best_guided_walk(problem: &Problem, guide: &Guide, to_beat: Rank, work: &mut Work) -> Option<Walk> {
-    without_loops(problem, to_beat, work, |tracker, work| {
-        bit_sets::search(problem, tracker, Steering::Guided(guide), to_beat, work)
-    })
+/// The same by A* alone.
+pub(crate) fn best_steered_walk(problem: &Problem, steering: Steering, to_beat: Rank, work: &mut Work) -> Option<Walk> {
+    let search = |steering, work: &mut Work| {
+        without_loops(problem, work, |tracker, work| astar::search(problem, tracker, steering, to_beat, work))
+    };
+    if problem.variant.reach.is_none() || steering.bounds.is_some() {
+        return search(steering, work).or_else(|| last_try(problem, steering, to_beat, work));
+    }
+    // The bounds that are kept may count on what is taken or excluded. Once that has cost as much as new ones, it stops.
+    let kept = problem.kept_bounds(work)?;
+    if !problem.is_filtered() && problem.view.bounds.is_exact() || problem.is_confined() {
+        return best_steered_walk(problem, Steering { bounds: Some(&kept), ..steering }, to_beat, work);
+    }
+    let steps = STEPS_FOR_BOUNDS_PER_EDGE * problem.topology.edge_ids().len() as u64;
+    if let (Some(answer), _) = work.attempt(steps, |work| search(Steering { bounds: Some(&kept), ..steering }, work)) {
+        return answer;
+    }
+    let own = work.may_build().then(|| problem.own_bounds(End::Source))?;
+    best_steered_walk(problem, Steering { bounds: Some(&own), ..steering }, to_beat, work)
 }
 
 /// "No node twice" is NP-hard with matrices, and rarely bites. So search without it, and watch the nodes that repeat.
 fn without_loops(
     problem: &Problem,
-    to_beat: Rank,
     work: &mut Work,
     mut search: impl FnMut(&Tracker, &mut Work) -> Option<Walk>,
 ) -> Option<Walk> {
     let mut tracker = Tracker::new(problem);
-    while let Some(walk) = search(&tracker, work) {
+    while !work.is_exhausted() {
+        let walk = search(&tracker, work)?;
         let repeated = walk.repeated_nodes(problem.topology);
         if repeated.is_empty() {
             return Some(walk);
@@ -52,10 +67,15 @@ fn without_loops(
         if !repeated.into_iter().all(|node| tracker.watch(node)) {
             work.exhaust();
         }
-        if work.is_exhausted() {
-            break;
-        }
     }
-    tracker.forget_watched();
-    work.with_reserve(|reserve| bit_sets::search(problem, &tracker, Steering::Greedy, to_beat, reserve))
+    None
+}
+
+/// Any valid walk that is quick to find, if the work has run out.
+fn last_try(problem: &Problem, steering: Steering, to_beat: Rank, work: &mut Work) -> Option<Walk> {
+    work.with_reserve(|reserve| {
+        let own = problem.variant.reach.filter(|_| steering.bounds.is_none()).map(|_| problem.own_bounds(End::Source));
+        let steering = Steering { is_greedy: true, bounds: steering.bounds.or(own.as_ref()), ..Steering::default() };
+        astar::search(problem, &Tracker::new(problem), steering, to_beat, reserve)
+    })
 }

@@ -138,7 +138,7 @@ impl Split<'_> {
         for _ in 0..self.max_paths {
             let place = |solver: &mut Solver, share| {
                 let request = (self.carrying)(share);
-                Some(SetMember { route: solver.with_wishes(&request, Solver::by_objective)?, request })
+                Some(SetMember { route: solver.with_soft_constraints(&request, Solver::by_objective)?, request })
             };
             if let Some(last) = solver.on(&lit, |solver| place(solver, left)) {
                 members.push(last);

@@ -2,14 +2,14 @@
 //! gives way. It is exact for any set, and slow where diverse paths run side by side for long.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::rc::Rc;
 
 use super::conflict::{self, Concession};
 use super::joint::{Best, Joint, total_cost};
 use crate::problem::Bans;
 use crate::solver::Solver;
-use crate::{Request, Route};
+use crate::{Bound, Request, Route};
 
 /// For the memory that a branch holds.
 const STEPS_PER_BRANCH: usize = 400;
@@ -27,21 +27,21 @@ impl Placement {
         let (mut request, mut bans, topology) = (self.request.clone(), self.bans.clone(), solver.ted.topology());
         match concession {
             Concession::Resource(resource) => request.exclude.push(resource),
-            Concession::Strand(strand) => bans.strands.push(strand),
+            Concession::Fibre(fibre) => bans.fibres.push(fibre),
             Concession::Way(link, direction) => {
-                bans.strands.extend(
-                    topology.strands_of_link(link).iter().filter(|&&id| topology.strand(id).direction == direction),
+                bans.edges.extend(
+                    topology.edges_of_link(link).iter().filter(|&&id| topology.edge(id).direction == direction),
                 );
             }
-            Concession::Labels(strand, centres) => bans.labels.push((strand, centres)),
+            Concession::Labels(fibre, [low, high]) => bans.labels.push((fibre, low..=high)),
             Concession::Converters(node, pool, most) => bans.pools.push((node, pool, most)),
-            Concession::Bound(bound) => {
-                request.bounds.retain(|looser| looser.metric != bound.metric);
-                request.bounds.push(bound);
+            Concession::Bound(metric, max) => {
+                request.bounds.retain(|looser| looser.metric != metric);
+                request.bounds.push(Bound { metric, max });
             }
         }
-        bans.strands.sort_unstable();
-        solver.work.spend(STEPS_PER_BRANCH + 8 * (bans.labels.len() + bans.strands.len()));
+        bans.edges.sort_unstable();
+        solver.work.spend(STEPS_PER_BRANCH + 8 * (bans.labels.len() + bans.edges.len() + bans.fibres.len()));
         Some(Self { route: solver.least_cost(&request, &bans)?, request, bans })
     }
 }
@@ -50,20 +50,41 @@ pub(super) fn search(solver: &mut Solver, joint: &Joint, root: Vec<Rc<Placement>
     let cost = |branch: &[Rc<Placement>]| total_cost(branch.iter().map(|placement| &placement.route));
     // Among equal costs the newest branch comes first, as it has the most conflicts behind it.
     let mut queue = BinaryHeap::from([(Reverse(cost(&root)), 0)]);
-    let mut branches = vec![root];
+    // Many branches come to the same concessions by other steps.
+    let (mut branches, mut seen) = (vec![(root, Vec::new())], BTreeSet::new());
     while let Some((Reverse(least), index)) = queue.pop() {
         if least >= best.cost() || solver.work.is_exhausted() {
             return;
         }
-        let branch = std::mem::take(&mut branches[index]);
+        let (branch, conceded) = std::mem::take(&mut branches[index]);
         let routes: Vec<_> = branch.iter().map(|placement| placement.route.clone()).collect();
         let Some(conflict) = conflict::first(solver, joint, &routes) else { return best.offer(Some(routes)) };
         for (member, concession) in conflict {
+            let conceded = adding(&conceded, (member, concession));
+            if !solver.work.spend(4 * conceded.len()) || !seen.insert(conceded.clone()) {
+                continue;
+            }
             let Some(placement) = branch[member].conceding(solver, concession) else { continue };
             let mut child = branch.clone();
             child[member] = Rc::new(placement);
             queue.push((Reverse(cost(&child)), branches.len()));
-            branches.push(child);
+            branches.push((child, conceded));
         }
     }
+}
+
+/// What the members have conceded, in order, and with labels that touch as one range.
+fn adding(conceded: &[(usize, Concession)], more: (usize, Concession)) -> Vec<(usize, Concession)> {
+    let mut all = [conceded, &[more]].concat();
+    all.sort_unstable();
+    all.dedup_by(|(member, next), (earlier, kept)| match (next, kept) {
+        (Concession::Labels(fibre, [low, high]), Concession::Labels(same, [_, end]))
+            if (*member, *fibre) == (*earlier, *same) && *low <= end.saturating_add(1) =>
+        {
+            *end = *high.max(end);
+            true
+        }
+        _ => false,
+    });
+    all
 }

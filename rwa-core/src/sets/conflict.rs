@@ -1,28 +1,30 @@
 //! Finds what keeps routes from standing together, as a list of concessions of which any valid placement makes one.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use gmpls::{Label, Switching};
 
 use super::joint::Joint;
 use crate::channels::covered_labels;
+use crate::inventory::DirectedFibre;
 use crate::problem::{Bans, Problem};
 use crate::rules::Rules;
 use crate::solver::Solver;
-use crate::topology::StrandId;
-use crate::{Bound, Cost, Direction, Gbps, LinkId, NodeId, Occupancy, PoolId, Resource, Route, Stream};
+use crate::{
+    Bound, Cost, Direction, Gbps, LinkId, Metric, NodeId, Occupancy, PoolId, Resource, Restriction, Route, Stream,
+};
 
 /// Something that one member gives up.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Concession {
     Resource(Resource),
-    Strand(StrandId),
+    Fibre(DirectedFibre),
     /// Every fibre of a link, in one direction.
     Way(LinkId, Direction),
-    Labels(StrandId, RangeInclusive<i16>),
+    /// The labels whose n is from the first to the second.
+    Labels(DirectedFibre, [i16; 2]),
     Converters(NodeId, PoolId, usize),
-    Bound(Bound),
+    Bound(Metric, Cost),
 }
 
 pub(super) type Conflict = Vec<(usize, Concession)>;
@@ -31,10 +33,10 @@ pub(super) type Conflict = Vec<(usize, Concession)>;
 #[derive(Debug, Clone, Copy)]
 struct Use {
     member: usize,
-    /// The hop's own strand.
-    along: StrandId,
-    /// The strand that carries this stream.
-    lit: StrandId,
+    /// The hop's own fibre.
+    along: DirectedFibre,
+    /// The direction that carries this stream.
+    lit: DirectedFibre,
     label: Option<Label>,
     rate: Option<Gbps>,
     switching: Switching,
@@ -42,7 +44,7 @@ struct Use {
 
 impl Use {
     fn leave(&self) -> (usize, Concession) {
-        (self.member, Concession::Strand(self.along))
+        (self.member, Concession::Fibre(self.along))
     }
 
     /// Leaves alone one channel or slice of those that it lights.
@@ -50,9 +52,9 @@ impl Use {
         let centres = match self.label {
             None => return self.leave(),
             Some(Label::Flexi { width, .. }) => {
-                n.saturating_sub_unsigned(width.m() - 1)..=n.saturating_add_unsigned(width.m())
+                [n.saturating_sub_unsigned(width.m() - 1), n.saturating_add_unsigned(width.m())]
             }
-            Some(_) => n..=n,
+            Some(_) => [n; 2],
         };
         (self.member, Concession::Labels(self.lit, centres))
     }
@@ -92,9 +94,10 @@ fn uses(joint: &Joint, routes: &[Route]) -> Vec<Use> {
     let mut uses = Vec::new();
     for (member, (request, route)) in joint.requests.iter().zip(routes).enumerate() {
         let ([rate, rate_back], switching) = (request.rates(), route.layer.switching);
-        for (along, hop) in route.strands(joint.ted).zip(&route.hops) {
+        for hop in &route.hops {
+            let along = DirectedFibre { link: hop.link, fibre: hop.fibre, direction: hop.direction };
             let down = Use { member, along, lit: along, label: hop.label, rate, switching };
-            let twin = joint.ted.topology().twin(along).filter(|_| request.bidirectional);
+            let twin = request.bidirectional.then(|| along.reversed());
             uses.push(down);
             uses.extend(twin.map(|lit| Use { lit, label: hop.upstream_label, rate: rate_back, ..down }));
         }
@@ -102,22 +105,22 @@ fn uses(joint: &Joint, routes: &[Route]) -> Vec<Use> {
     uses
 }
 
-/// More channels on one strand than its ports allow, whichever they are.
+/// More channels on one fibre than its ports allow, whichever they are.
 fn overbooking(solver: &Solver, joint: &Joint, users: &[Use]) -> Option<Conflict> {
     let labelled = || users.iter().filter(|used| used.label.is_some());
     let member = labelled().next()?.member;
     let signal = solver.plain_variant(&joint.requests[member], gmpls::Layer::LAMBDA).signal;
-    let is_plain =
-        !joint.ted.has_label_classes() && !matches!(joint.ted.fibre_of(users[0].lit).1.occupancy, Occupancy::Counts(_));
-    let room = Rules::new(joint.ted, signal).channels_left(users[0].lit).filter(|_| is_plain)?;
+    let is_plain = !joint.ted.has_label_classes()
+        && !matches!(joint.ted.inventory().spectrum(users[0].lit).1.occupancy, Occupancy::Counts(_));
+    let room = Rules::new(joint.ted.inventory(), signal).channels_left(users[0].lit).filter(|_| is_plain)?;
     let wanted: usize = labelled().filter_map(|used| used.label).map(|label| covered_labels(label).len()).sum();
     let has_choice = |used: &Use| joint.requests[used.member].width.is_none() && !joint.ted.modes().is_empty();
     (wanted > room && !labelled().any(has_choice)).then(|| labelled().map(Use::leave).collect())
 }
 
-/// More signals on one label than the strand has fibres for it.
+/// More signals on one label than there is room for.
 fn same_label(joint: &Joint, users: &[Use]) -> Option<Conflict> {
-    let (band, spectrum) = joint.ted.fibre_of(users[0].lit);
+    let (band, spectrum) = joint.ted.inventory().spectrum(users[0].lit);
     let band = band?;
     let starts = users.iter().filter_map(|used| used.label).map(|label| *covered_labels(label).start());
     let whole = users.iter().any(|used| used.switching == Switching::Fsc).then(|| band.labels.iter());
@@ -151,23 +154,21 @@ fn broken_restriction(solver: &mut Solver, joint: &Joint, routes: &[Route], uses
     let (ted, topology) = (joint.ted, joint.ted.topology());
     topology.features.restrictions.then_some(())?;
     let touches =
-        |used: &Use, node| [topology.strand(used.along).tail, topology.strand(used.along).head].contains(&node);
-    let depends_on_use = |&node: &NodeId| {
-        ted.node(node).restrictions.iter().any(|rule| rule.exclusive || rule.max_channels.or(rule.max_range).is_some())
-    };
+        |used: &Use, node| [ted.link(used.along.link).from.node, ted.link(used.along.link).to.node].contains(&node);
+    let depends_on_use = |&node: &NodeId| ted.node(node).restrictions.iter().any(Restriction::depends_on_use);
     let mut lit = ted.without_tables();
     for (member, (request, route)) in joint.requests.iter().zip(routes).enumerate() {
         let meets_earlier = |&node: &NodeId| uses.iter().any(|used| used.member < member && touches(used, node));
         let crowded: Vec<_> = route.nodes(ted).filter(depends_on_use).filter(meets_earlier).collect();
         if !crowded.is_empty() {
-            solver.work.spend(16 * topology.strand_ids().len());
+            solver.work.spend(16 * topology.edge_ids().len());
             let relaxed = lit.without_tables();
             if let Some(ends) = solver.on(&relaxed, |solver| first_broken_hop(solver, member, joint, route)) {
                 let is_near = |used: &&Use| {
                     used.member <= member && crowded.iter().any(|node| ends.contains(node) && touches(used, *node))
                 };
                 let moved = |used: &Use| match used.label {
-                    Some(label) => (used.member, Concession::Labels(used.lit, label.n()..=label.n())),
+                    Some(label) => (used.member, Concession::Labels(used.lit, [label.n(); 2])),
                     None => used.leave(),
                 };
                 return Some(uses.iter().filter(is_near).map(moved).collect());
@@ -184,19 +185,18 @@ fn first_broken_hop(solver: &Solver, member: usize, joint: &Joint, route: &Route
     let variant = solver.variant_of(request, route);
     let upstream = variant.splits_labels(request).then(|| variant.only(Stream::Up));
     [variant.first_stream(request)].into_iter().chain(upstream).find_map(|variant| {
-        let view = ted.view(variant.signal);
-        let problem = Problem::new(ted, request, variant, &view, Bans::NONE);
+        let (view, bans) = (ted.view(variant.signal), Bans::on_fibres_of(ted, route));
+        let problem = Problem::new(ted, request, variant, &view, &bans);
         let steps = problem.steps_of(route);
-        let strand =
-            ted.topology().strand(steps[(0..steps.len()).find(|&index| !problem.allows_step(&steps, index))?].strand);
-        Some([strand.tail, strand.head])
+        let edge =
+            ted.topology().edge(steps[(0..steps.len()).find(|&index| !problem.allows_step(&steps, index))?].edge);
+        Some([edge.tail, edge.head])
     })
 }
 
 /// More packet or TDM bandwidth on one direction of a link than it has.
 fn lack_of_bandwidth(joint: &Joint, uses: &[Use]) -> Option<Conflict> {
-    let topology = joint.ted.topology();
-    let place = |used: &Use| (topology.strand(used.lit).link, topology.strand(used.lit).direction);
+    let place = |used: &Use| (used.lit.link, used.lit.direction);
     let mut uses: Vec<_> = uses.iter().filter(|used| used.switching < Switching::Lsc && used.rate.is_some()).collect();
     uses.sort_by_key(|used| (place(used), used.member));
     uses.chunk_by(|one, other| place(one) == place(other)).find_map(|users| {
@@ -206,7 +206,7 @@ fn lack_of_bandwidth(joint: &Joint, uses: &[Use]) -> Option<Conflict> {
         users.iter().find_map(|used| {
             let ahead = || users.iter().filter(|other| priority(other) <= priority(used));
             let wanted = Gbps(ahead().filter_map(|other| other.rate).map(|rate| rate.0).sum());
-            let leave = |other: &&Use| (other.member, Concession::Way(link, topology.strand(other.along).direction));
+            let leave = |other: &&Use| (other.member, Concession::Way(link, other.along.direction));
             (!wanted.fits(unreserved[priority(used).index()])).then(|| ahead().map(leave).collect())
         })
     })
@@ -216,9 +216,8 @@ fn lack_of_bandwidth(joint: &Joint, uses: &[Use]) -> Option<Conflict> {
 fn broken_bound(joint: &Joint, routes: &[Route]) -> Option<Conflict> {
     joint.bounds.iter().find_map(|&Bound { metric, max }| {
         let parts = || routes.iter().map(|route| route.metric(joint.ted, metric).0);
-        let lower = |(member, part): (usize, u64)| {
-            Some((member, Concession::Bound(Bound { metric, max: Cost(part.checked_sub(1)?) })))
-        };
+        let lower =
+            |(member, part): (usize, u64)| Some((member, Concession::Bound(metric, Cost(part.checked_sub(1)?))));
         (parts().sum::<u64>() > max.0).then(|| parts().enumerate().filter_map(lower).collect())
     })
 }

@@ -6,13 +6,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::joint::Joint;
+use crate::channels::Channels;
 use crate::problem::{Bans, Problem};
+use crate::search::connected_channels;
 use crate::solver::Solver;
-use crate::topology::{Measure, StrandId, section, starts};
-use crate::{NodeId, Request};
+use crate::topology::{EdgeId, Measure, section, starts};
+use crate::{Method, NodeId, Request};
 
-/// The least total cost, and for each member the strands of its links. `None` proves that the set has no paths.
-type Relaxed = Option<(u64, Vec<Vec<StrandId>>)>;
+/// The least total cost, and for each member the edges of its links. `None` proves that the set has no paths.
+type Relaxed = Option<(u64, Vec<Vec<EdgeId>>)>;
 
 /// `None` unless the members all run between the same nodes, and are all diverse from one another.
 pub(super) fn relax(solver: &mut Solver, joint: &Joint) -> Option<Relaxed> {
@@ -23,18 +25,19 @@ pub(super) fn relax(solver: &mut Solver, joint: &Joint) -> Option<Relaxed> {
     let mut pairs = (0..count).flat_map(|one| (0..one).map(move |other| joint.separation(one, other)));
     let splits_nodes = pairs.try_fold(count > 1, |all, separation| Some(separation?.nodes && all))?;
 
-    let mut is_open = vec![false; topology.strand_ids().len()];
+    let mut is_open = vec![false; topology.edge_ids().len()];
     for request in joint.requests.chunk_by(|one, other| one == other).map(|alike| &alike[0]) {
         // With labels of their own each way, the downstream half is a relaxation.
         for variant in solver.variants(request).into_iter().map(|variant| variant.first_stream(request)) {
             solver.work.spend((1 + count) * is_open.len()).then_some(())?;
-            let view = solver.view(request, variant.signal)?;
+            let view = solver.view(request, variant)?;
             let problem = Problem::new(joint.ted, request, variant, &view, Bans::NONE);
-            let useful = solver.useful_channels(&problem);
+            let useful =
+                if solver.method == Method::Fast { connected_channels(&problem) } else { Channels::any(view.words()) };
             let mut channels = useful.clone();
-            for (strand, is_open) in topology.strand_ids().zip(&mut is_open) {
+            for (edge, is_open) in topology.edge_ids().zip(&mut is_open) {
                 channels.copy_from_slice(&useful);
-                *is_open |= problem.narrow(strand, &mut channels);
+                *is_open |= problem.narrow(edge, &mut channels);
             }
         }
     }
@@ -49,18 +52,18 @@ pub(super) fn relax(solver: &mut Solver, joint: &Joint) -> Option<Relaxed> {
         }
         let mut last_link = None;
         for id in topology.incoming(node).filter(|id| is_open[id.index()]) {
-            let strand = topology.strand(id);
-            if last_link.replace(strand.link) != Some(strand.link) {
-                network.add(outward(strand.tail), inward(node), weights[id.index()].into(), Some(id));
+            let edge = topology.edge(id);
+            if last_link.replace(edge.link) != Some(edge.link) {
+                network.add(outward(edge.tail), inward(node), weights[id.index()].into(), Some(id));
             }
         }
     }
     let flow = network.send(2 * topology.node_count(), outward(source), inward(destination), count);
     Some(flow.map(|mut paths| {
-        let cost = |path: &Vec<StrandId>| path.iter().map(|id| u64::from(weights[id.index()])).sum::<u64>();
+        let cost = |path: &Vec<EdgeId>| path.iter().map(|id| u64::from(weights[id.index()])).sum::<u64>();
         paths.sort_by_key(cost);
-        let with_all_fibres = |path: &Vec<StrandId>| {
-            path.iter().flat_map(|&id| topology.strands_of_link(topology.strand(id).link)).copied().collect()
+        let with_all_fibres = |path: &Vec<EdgeId>| {
+            path.iter().flat_map(|&id| topology.edges_of_link(topology.edge(id).link)).copied().collect()
         };
         (paths.iter().map(cost).sum(), paths.iter().map(with_all_fibres).collect())
     }))
@@ -72,7 +75,7 @@ struct Arc {
     head: u32,
     cost: i64,
     is_free: bool,
-    strand: Option<StrandId>,
+    edge: Option<EdgeId>,
 }
 
 #[derive(Debug, Default)]
@@ -81,13 +84,13 @@ struct Network {
 }
 
 impl Network {
-    fn add(&mut self, tail: u32, head: u32, cost: i64, strand: Option<StrandId>) {
-        self.arcs.push(Arc { head, cost, is_free: true, strand });
-        self.arcs.push(Arc { head: tail, cost: -cost, is_free: false, strand: None });
+    fn add(&mut self, tail: u32, head: u32, cost: i64, edge: Option<EdgeId>) {
+        self.arcs.push(Arc { head, cost, is_free: true, edge });
+        self.arcs.push(Arc { head: tail, cost: -cost, is_free: false, edge: None });
     }
 
     /// The paths of the cheapest flow of `units`, by successive shortest paths.
-    fn send(mut self, vertices: usize, source: u32, sink: u32, units: usize) -> Option<Vec<Vec<StrandId>>> {
+    fn send(mut self, vertices: usize, source: u32, sink: u32, units: usize) -> Option<Vec<Vec<EdgeId>>> {
         let tail = |arcs: &[Arc], index: usize| arcs[index ^ 1].head as usize;
         let first = starts(vertices, (0..self.arcs.len()).map(|index| tail(&self.arcs, index)));
         let (mut by_tail, mut next) = (vec![0; self.arcs.len()], first.clone());
@@ -127,7 +130,7 @@ impl Network {
             while vertex != sink {
                 let index = leaving(vertex).find(|&index| index % 2 == 0 && !self.arcs[index].is_free)?;
                 self.arcs[index].is_free = true;
-                path.extend(self.arcs[index].strand);
+                path.extend(self.arcs[index].edge);
                 vertex = self.arcs[index].head;
             }
             Some(path)

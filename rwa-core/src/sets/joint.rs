@@ -6,7 +6,7 @@ use super::branching::Placement;
 use super::{Diversity, conflict};
 use crate::problem::Bans;
 use crate::solver::Solver;
-use crate::topology::StrandId;
+use crate::topology::EdgeId;
 use crate::{Bound, Direction, LinkId, NodeId, Request, Resource, Route, Ted};
 
 /// How many members get a turn at being placed first.
@@ -106,7 +106,7 @@ impl<'a> Joint<'a> {
     }
 
     /// Places the members one after the other from `first` on, each on its best path, or along its own of `paths`.
-    pub fn in_turn(&self, solver: &mut Solver, first: usize, paths: Option<&[Vec<StrandId>]>) -> Option<Vec<Route>> {
+    pub fn in_turn(&self, solver: &mut Solver, first: usize, paths: Option<&[Vec<EdgeId>]>) -> Option<Vec<Route>> {
         let count = self.requests.len();
         let mut placed: Vec<Option<Route>> = vec![None; count];
         // Diverse paths seldom compete for anything, and lighting is dear, so it waits until they do.
@@ -130,6 +130,16 @@ impl<'a> Joint<'a> {
             }
         }
         None
+    }
+
+    /// What two requests in turn would get, each with a budget of its own. `None` unless the set is a pair.
+    pub fn as_two_requests(&self, solver: &Solver) -> Option<Vec<Route>> {
+        let [first, _] = self.requests else { return None };
+        let afresh = |ted| Solver::new(ted, solver.method, solver.work.afresh());
+        let (one, mut lit) = (afresh(self.ted).least_cost(first, Bans::NONE)?, self.ted.clone());
+        lit.light(first, &one);
+        let other = afresh(&lit).least_cost(&self.beside(1, [Some(&one)].into_iter()), Bans::NONE)?;
+        Some(vec![one, other]).filter(|routes| conflict::first(&mut afresh(self.ted), self, routes).is_none())
     }
 
     /// Moves one member to the best path by its own objective, if the set still holds then.

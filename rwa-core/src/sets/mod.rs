@@ -1,8 +1,8 @@
 //! Requests that are computed together.
 //!
 //! With wavelength continuity even two diverse paths are NP-hard, so the search goes from cheap proofs to dear ones:
-//! the members' own best paths, a short search for a pair, a minimum-cost flow, and then branch and bound within the
-//! work budget.
+//! the members' own best paths, the members in turn, two paths in lockstep, a minimum-cost flow, and then branch and
+//! bound within the work budget.
 
 mod balance;
 mod branching;
@@ -18,9 +18,6 @@ use joint::Joint;
 use crate::solver::{Solver, validate};
 use crate::{Bound, Engine, NoPath, Objective, Request, Route, Ted};
 
-/// After so many partial pairs, it pays to have a placement to beat and to fall back on.
-const FIRST_TRY: usize = 4096;
-
 /// What the paths of a group must not share. Node and SRLG diversity include link diversity.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,7 +32,8 @@ pub struct Diversity {
 
 /// Requests whose paths never take the same resource, and have the least total cost.
 ///
-/// A member with another objective than least cost then moves to its best path beside the others. The members' wishes
+/// A member with another objective than least cost then moves to its best path beside the others. The members' soft
+/// constraints
 /// are granted as for each alone, or not at all if that leaves the set without paths.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -62,10 +60,15 @@ impl Engine {
 }
 
 fn solve(solver: &mut Solver, set: &Synchronised) -> Option<Vec<Route>> {
-    let granted = set.requests.iter().map(|request| solver.granting_wishes(request)).collect::<Option<Vec<_>>>()?;
+    let granted =
+        set.requests.iter().map(|request| solver.with_soft_constraints_fixed(request)).collect::<Option<Vec<_>>>()?;
     let mut attempt = |requests: &[Request]| {
         let joint = Joint::new(solver.ted, requests, &set.diversity, &set.bounds);
         let mut routes = least_total_cost(solver, &joint)?;
+        if joint.is_symmetric() {
+            // The first member is usually the working path.
+            routes.sort_by_key(|route| route.cost);
+        }
         for (member, _) in requests.iter().enumerate().filter(|(_, request)| request.objective != Objective::LeastCost)
         {
             joint.follow_objective(solver, member, &mut routes);
@@ -76,26 +79,33 @@ fn solve(solver: &mut Solver, set: &Synchronised) -> Option<Vec<Route>> {
 }
 
 fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
-    let alone = joint.each_alone(solver)?;
-    if conflict::first(solver, joint, &alone).is_none() {
-        return Some(alone);
-    }
+    let Some(alone) = joint.each_alone(solver) else {
+        return solver.work.is_exhausted().then(|| joint.as_two_requests(solver))?;
+    };
     let mut best = joint::Best::above(joint::total_cost(&alone));
-    let is_undecided = lockstep::search(solver, joint, FIRST_TRY, &mut best);
-    if !best.is_proven()
-        && let Some(relaxed) = flow::relax(solver, joint)
-    {
-        let (floor, paths) = relaxed?;
-        best.raise_floor(floor);
-        best.offer(joint.in_turn(solver, 0, Some(&paths)));
-    }
-    for first in 0..joint.requests.len().min(joint::GREEDY_ORDERS) {
-        if !best.is_proven() && (first == 0 || !joint.is_symmetric()) {
+    best.offer(conflict::first(solver, joint, &alone).is_none().then(|| alone.clone()));
+    // First, so that there is an answer however soon the work runs out.
+    for first in 0..if joint.is_symmetric() { 1 } else { joint.requests.len().min(joint::GREEDY_ORDERS) } {
+        if !best.is_proven() {
             best.offer(joint.in_turn(solver, first, None));
         }
     }
-    if is_undecided && !best.is_proven() {
-        lockstep::search(solver, joint, usize::MAX, &mut best);
+    if solver.work.is_exhausted() {
+        best.offer(joint.as_two_requests(solver));
+        return best.into_routes();
+    }
+    // If that has failed there may be no paths, which a flow is the quickest to see.
+    let is_doubtful = best.cost() == u64::MAX;
+    for by_flow in [is_doubtful, !is_doubtful] {
+        if best.is_proven() {
+            break;
+        } else if !by_flow {
+            lockstep::search(solver, joint, &mut best);
+        } else if let Some(relaxed) = flow::relax(solver, joint) {
+            let (floor, paths) = relaxed?;
+            best.raise_floor(floor);
+            best.offer(joint.in_turn(solver, 0, Some(&paths)));
+        }
     }
     if !best.is_proven() {
         match joint.separation(0, 1).filter(|_| joint.requests.len() == 2) {

@@ -7,28 +7,31 @@ use std::rc::Rc;
 use super::branching::{self, Placement};
 use super::conflict;
 use super::joint::{Best, Joint, Separation};
+use crate::bounds::End;
+use crate::cch::Guide;
 use crate::channels::Channels;
-use crate::hierarchy::Guide;
+use crate::impairment::Impairment;
 use crate::problem::{Bans, Problem, Progress, Tracker};
-use crate::search::{Rank, Score};
+use crate::score::{Rank, Score};
+use crate::search;
 use crate::solver::Solver;
-use crate::topology::{Measure, StrandId};
-use crate::{Request, Resource, Route};
+use crate::topology::EdgeId;
+use crate::{Method, Request, Resource, Route};
 
 /// The member whose path grows, and its partner.
 const MEMBERS: [usize; 2] = [0, 1];
 const STEPS_PER_PARTIAL_PATH: usize = 24;
 
-/// A path of the first member, from the tail of `strand` to its destination.
+/// A path of the first member, from the tail of `edge` to its destination.
 struct Partial {
-    strand: StrandId,
+    edge: EdgeId,
     onward: Option<usize>,
     cost: u64,
     /// A bound on the cost of the whole path.
     least: u64,
     channels: Channels,
     progress: Progress,
-    /// The best partner for the path without this strand, until this one has been looked at.
+    /// The best partner for the path without this edge, until this one has been looked at.
     partner: Rc<Partner>,
 }
 
@@ -54,8 +57,11 @@ pub(super) fn search(solver: &mut Solver, joint: &Joint, separation: Separation,
     let partner =
         if second == joint.requests[1] { Some(alone[1].clone()) } else { solver.least_cost(&second, Bans::NONE) };
     let Some(partner) = partner else { return };
-    let guide = solver.guide(&second);
-    solver.guide.clone_from(&guide);
+    solver.guide = solver.variants(&second).first().and_then(|&variant| {
+        let view = solver.view(&second, variant)?;
+        let problem = Problem::new(joint.ted, &second, variant, &view, Bans::NONE);
+        Some(((variant.signal, problem.ends(), second.metric), guide(solver, &problem)?))
+    });
     let mut search =
         Search { solver, joint, separation, is_symmetric: joint.is_symmetric(), second, partials: Vec::new() };
     let partner = search.partner(partner);
@@ -65,12 +71,23 @@ pub(super) fn search(solver: &mut Solver, joint: &Joint, separation: Separation,
             // Where the signal is regenerated is left to the exact search along each whole path.
             variant.reach = None;
         }
-        let Some(view) = search.solver.view(first, variant.signal) else { break };
+        let Some(view) = search.solver.view(first, variant) else { break };
         let problem = Problem::new(joint.ted, first, variant, &view, Bans::NONE);
-        let own = guide.clone().filter(|guide| guide.serves(&problem)).or_else(|| search.solver.guide_for(&problem));
+        let own = guide(search.solver, &problem);
         search.grow(&problem, own.as_deref(), alone[0].cost.0, &partner, best);
     }
     search.solver.guide = None;
+}
+
+fn guide(solver: &mut Solver, problem: &Problem) -> Option<Rc<Guide>> {
+    match &solver.guide {
+        Some((course, guide)) if *course == (problem.view.signal, problem.ends(), problem.request.metric) => {
+            Some(Rc::clone(guide))
+        }
+        _ => {
+            (solver.method == Method::Fast).then(|| search::guide(problem, End::Source, &mut solver.work))?.map(Rc::new)
+        }
+    }
 }
 
 impl Search<'_, '_> {
@@ -87,7 +104,7 @@ impl Search<'_, '_> {
 
     fn grow(&mut self, problem: &Problem, guide: Option<&Guide>, floor: u64, partner: &Rc<Partner>, best: &mut Best) {
         let (topology, tracker) = (problem.topology, Tracker::new(problem));
-        let estimate = topology.bounds(Measure::Metric(problem.request.metric)).from(topology, problem.source);
+        let bounds = problem.own_bounds(End::Source);
         let Some(start) = tracker.start() else { return };
         self.partials.clear();
         let mut queue = BinaryHeap::from([(Reverse(0), None::<usize>)]);
@@ -95,61 +112,61 @@ impl Search<'_, '_> {
             if least >= best.cost() || best.is_proven() {
                 return;
             }
-            let strands: Vec<_> = std::iter::successors(index, |&at| self.partials[at].onward)
-                .map(|at| self.partials[at].strand)
-                .collect();
-            if !self.solver.work.spend(strands.len()) {
+            let edges: Vec<_> =
+                std::iter::successors(index, |&at| self.partials[at].onward).map(|at| self.partials[at].edge).collect();
+            if !self.solver.work.spend(edges.len()) {
                 return;
             }
             if let Some(at) = index {
-                let Some(raised) = self.update_partner(at, &strands, best.cost()) else { continue };
+                let Some(raised) = self.update_partner(at, &edges, best.cost()) else { continue };
                 if raised > least {
                     queue.push((Reverse(raised), index));
                     continue;
                 }
             }
-            let node = strands.first().map_or(problem.destination, |&strand| topology.strand(strand).tail);
+            let node = edges.first().map_or(problem.destination, |&edge| topology.edge(edge).tail);
             if let Some(at) = index.filter(|_| node == problem.source) {
-                self.complete(at, &strands, best);
+                self.complete(at, &edges, best);
                 continue;
             }
-            for strand in topology.incoming(node) {
-                let (tail, onward) = (topology.strand(strand).tail, index.map(|at| &self.partials[at]));
+            for edge in topology.incoming(node) {
+                let (tail, onward) = (topology.edge(edge).tail, index.map(|at| &self.partials[at]));
                 let mut channels = onward.map_or_else(
                     || Channels::any(problem.view.words()),
-                    |onward| problem.carry_backward(strand, onward.strand, &onward.channels),
+                    |onward| problem.carry_backward(edge, onward.edge, &onward.channels),
                 );
-                if strands.iter().all(|&later| topology.strand(later).head != tail)
-                    && problem.narrow(strand, &mut channels)
-                    && let Some(rest) = guide.map_or(Some(estimate.to(tail)), |guide| guide.least(tail, &channels))
+                if edges.iter().all(|&later| topology.edge(later).head != tail)
+                    && problem.narrow(edge, &mut channels)
+                    && let Some(rest) =
+                        guide.map_or_else(|| bounds.least(tail, Impairment::NONE), |guide| guide.least(tail, &channels))
                     && let Some(progress) =
-                        tracker.advance(onward.map_or(&start, |onward| &onward.progress), strand, false)
+                        tracker.advance(onward.map_or(&start, |onward| &onward.progress), edge, false)
                 {
-                    let cost = onward.map_or(0, |onward| onward.cost) + problem.cost(strand);
+                    let cost = onward.map_or(0, |onward| onward.cost) + problem.cost(edge);
                     let (least, partner) = (floor.max(cost + rest), onward.map_or(partner, |onward| &onward.partner));
                     let total = self.least_total(least, partner);
                     if total < best.cost() && self.solver.work.spend(STEPS_PER_PARTIAL_PATH) {
                         queue.push((Reverse(total), Some(self.partials.len())));
                         let partner = Rc::clone(partner);
-                        self.partials.push(Partial { strand, onward: index, cost, least, channels, progress, partner });
+                        self.partials.push(Partial { edge, onward: index, cost, least, channels, progress, partner });
                     }
                 }
             }
         }
     }
 
-    /// Finds a new partner if the newest strand is in the old one's way, and gives the bound on the pair then.
-    fn update_partner(&mut self, at: usize, strands: &[StrandId], to_beat: u64) -> Option<u64> {
+    /// Finds a new partner if the newest edge is in the old one's way, and gives the bound on the pair then.
+    fn update_partner(&mut self, at: usize, edges: &[EdgeId], to_beat: u64) -> Option<u64> {
         let (joint, separation) = (self.joint, self.separation);
-        let claims = |&id: &StrandId| {
-            let strand = joint.ted.topology().strand(id);
-            joint.claims(MEMBERS, separation, strand.link, strand.direction)
+        let claims = |&id: &EdgeId| {
+            let edge = joint.ted.topology().edge(id);
+            joint.claims(MEMBERS, separation, edge.link, edge.direction)
         };
         let Partial { least, partner, .. } = &self.partials[at];
-        if claims(&strands[0]).any(|claim| partner.needs.binary_search(&claim).is_ok()) {
+        if claims(&edges[0]).any(|claim| partner.needs.binary_search(&claim).is_ok()) {
             let own = self.second.exclude.len();
-            self.second.exclude.extend(strands.iter().flat_map(claims));
-            let to_beat = Rank::ahead_of(Score { cost: to_beat - least, ..Score::default() });
+            self.second.exclude.extend(edges.iter().flat_map(claims));
+            let to_beat = Rank::ahead_of(Score::of_cost(to_beat - least));
             let route = self.solver.least_cost_before(&self.second, Bans::NONE, to_beat);
             self.second.exclude.truncate(own);
             self.partials[at].partner = self.partner(route?);
@@ -158,8 +175,8 @@ impl Search<'_, '_> {
     }
 
     /// The first member has a whole route. The two may still compete for converters and ports at a shared node.
-    fn complete(&mut self, at: usize, strands: &[StrandId], best: &mut Best) {
-        let (request, bans) = (self.joint.requests[0].clone(), Bans::NONE.along(strands.iter().copied()));
+    fn complete(&mut self, at: usize, edges: &[EdgeId], best: &mut Best) {
+        let (request, bans) = (self.joint.requests[0].clone(), Bans::NONE.along(edges.iter().copied()));
         let Some(route) = self.solver.least_cost(&request, &bans) else { return };
         let routes = vec![route.clone(), self.partials[at].partner.route.clone()];
         if conflict::first(self.solver, self.joint, &routes).is_none() {

@@ -4,7 +4,7 @@ use gmpls::{Grid, Switching};
 
 use super::Solver;
 use crate::problem::Bans;
-use crate::topology::StrandId;
+use crate::topology::EdgeId;
 use crate::{Direction, Link, Objective, Request, Route};
 
 /// CWDM channels are 20 nm apart.
@@ -14,27 +14,27 @@ impl Solver<'_> {
     /// Bisects for the best worst link that still leaves a path, starting from any `route` of least cost.
     pub(super) fn widen_bottleneck(&mut self, request: &Request, mut route: Route) -> Route {
         let (topology, switching) = (self.ted.topology(), route.layer.switching);
-        self.work.spend(8 * topology.strand_ids().len());
-        let strain_of = |id: StrandId| {
-            let strand = topology.strand(id);
-            let way_back = request.bidirectional.then_some(strand.direction.opposite());
-            let directions = [strand.direction].into_iter().chain(way_back);
+        self.work.spend(8 * topology.edge_ids().len());
+        let strain_of = |id: EdgeId| {
+            let edge = topology.edge(id);
+            let way_back = request.bidirectional.then_some(edge.direction.opposite());
+            let directions = [edge.direction].into_iter().chain(way_back);
             directions
-                .map(|direction| strain(self.ted.link(strand.link), direction, request, switching))
+                .map(|direction| strain(self.ted.link(edge.link), direction, request, switching))
                 .fold(f64::MIN, f64::max)
         };
         if self.work.is_exhausted() {
             return route;
         }
-        let strains: Vec<_> = topology.strand_ids().map(strain_of).collect();
+        let strains: Vec<_> = topology.edge_ids().map(strain_of).collect();
         let mut levels = strains.clone();
         levels.sort_unstable_by(f64::total_cmp);
         levels.dedup();
         let (mut lowest, mut feasible) = (0, levels.len() - 1);
         while lowest < feasible && self.work.spend(strains.len()) {
             let middle = lowest.midpoint(feasible);
-            let strands = topology.strand_ids().filter(|id| strains[id.index()] > levels[middle]).collect();
-            match self.least_cost(request, &Bans { strands, ..Bans::default() }) {
+            let edges = topology.edge_ids().filter(|id| strains[id.index()] > levels[middle]).collect();
+            match self.least_cost(request, &Bans { edges, ..Bans::default() }) {
                 Some(better) => (route, feasible) = (better, middle),
                 None => lowest = middle + 1,
             }

@@ -1,27 +1,31 @@
-//! Answers a whole request, by as many searches as its wishes, objective and variants need.
+//! Answers a whole request, by as many searches as its soft constraints, objective and variants need.
 
-mod along;
 mod bottleneck;
-mod guidance;
-mod inspect;
 mod least_loaded;
+mod soft_constraints;
 mod split_labels;
+mod stretch_fibres;
 mod validate;
 mod variants;
-mod wishes;
 
 use std::rc::Rc;
 
+use stretch_fibres::has_stretch_fibres;
 pub(crate) use validate::validate;
-pub(crate) use variants::Lifts;
+pub(crate) use variants::Relaxation;
 
-use crate::hierarchy::Guide;
+use crate::cch::Guide;
 use crate::problem::{Bans, Problem, Variant};
 use crate::rules::Signal;
-use crate::search::{self, Rank, Work};
+use crate::score::Rank;
+use crate::search::{self, Steering};
 use crate::topology::Measure;
 use crate::view::ViewGuard;
-use crate::{Assignment, Method, Metric, NoPath, NodeId, Objective, Request, Route, Ted, hierarchy, pack};
+use crate::work::Work;
+use crate::{Assignment, Method, Metric, NoPath, NodeId, Objective, Request, Route, Ted, pack};
+
+/// The signal, the ends and the metric of the searches that a [`Guide`] serves.
+pub(crate) type Course = (Signal, [NodeId; 2], Metric);
 
 /// One computation on one snapshot, with its budget.
 #[derive(Debug, Clone)]
@@ -29,15 +33,14 @@ pub(crate) struct Solver<'a> {
     pub ted: &'a Ted,
     pub method: Method,
     pub work: Work,
-    pub lifts: Lifts,
-    /// Steers the searches that it serves.
-    pub guide: Option<Rc<Guide>>,
+    pub relaxation: Relaxation,
+    pub guide: Option<(Course, Rc<Guide>)>,
 }
 
 impl<'a> Solver<'a> {
     #[inline]
     pub fn new(ted: &'a Ted, method: Method, work: Work) -> Self {
-        Self { ted, method, work, lifts: Lifts::default(), guide: None }
+        Self { ted, method, work, relaxation: Relaxation::default(), guide: None }
     }
 
     /// Runs part of the computation on another snapshot of the same topology.
@@ -51,7 +54,7 @@ impl<'a> Solver<'a> {
     #[inline]
     pub fn answer(&mut self, request: &Request) -> Result<Route, NoPath> {
         validate(self.ted, request)?;
-        match self.with_wishes(request, Self::by_objective) {
+        match self.with_soft_constraints(request, Self::by_objective) {
             Some(route) => Ok(Route { budget_exhausted: self.work.is_exhausted(), ..route }),
             None => Err(self.why_none()),
         }
@@ -67,11 +70,13 @@ impl<'a> Solver<'a> {
         Some(match request.objective {
             Objective::LeastCost => cheapest,
             Objective::LeastLoad | Objective::MostResidual => self.widen_bottleneck(request, cheapest),
-            Objective::Pack => pack::improve(self, request, cheapest),
+            // Packing chooses fibres by itself.
+            Objective::Pack if has_stretch_fibres(request) => cheapest,
+            Objective::Pack => pack::improve(self.ted, request, &self.variants(request), cheapest, &mut self.work),
         })
     }
 
-    /// The route of least cost for a valid request, whatever its objective and its optional wishes.
+    /// The route of least cost for a valid request, whatever its objective and its soft constraints.
     #[inline]
     pub fn least_cost(&mut self, request: &Request, bans: &Bans) -> Option<Route> {
         self.least_cost_before(request, bans, Rank::LAST)
@@ -80,6 +85,14 @@ impl<'a> Solver<'a> {
     /// The same, if it ranks before `to_beat`.
     #[inline]
     pub fn least_cost_before(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<Route> {
+        if has_stretch_fibres(request) {
+            return self.with_stretch_fibres(request, bans, to_beat).map(|(_, route)| route);
+        }
+        self.in_each_variant(request, bans, to_beat).map(|(_, route)| route)
+    }
+
+    #[inline]
+    fn in_each_variant(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
         let mut best: Option<(Rank, Variant, Route)> = None;
         for variant in self.variants(request) {
             // Variants come narrowest mode first, so a wider one must be better, not just as good.
@@ -95,15 +108,19 @@ impl<'a> Solver<'a> {
             };
             best = found.map(|(rank, route)| (rank, variant, route)).or(best);
         }
-        best.map(|(.., route)| route)
+        best.map(|(rank, _, route)| (rank, route))
     }
 
     #[inline]
     fn search(&mut self, request: &Request, variant: Variant, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
-        let view = self.view(request, variant.signal)?;
+        let view = self.view(request, variant)?;
         let problem = Problem::new(self.ted, request, variant, &view, bans);
-        let mut walk = match self.guide.as_deref().filter(|guide| guide.serves(&problem)) {
-            Some(guide) => search::best_guided_walk(&problem, guide, to_beat, &mut self.work),
+        let course = (variant.signal, problem.ends(), request.metric);
+        let mut walk = match self.guide.as_ref().filter(|(served, _)| *served == course) {
+            Some((_, guide)) => {
+                let steering = Steering { guide: Some(guide), ..Steering::default() };
+                search::best_steered_walk(&problem, steering, to_beat, &mut self.work)
+            }
             None => search::best_walk(&problem, self.method, to_beat, &mut self.work),
         }?;
         let rank = walk.rank();
@@ -113,31 +130,17 @@ impl<'a> Solver<'a> {
         Some((rank, problem.assign(walk)))
     }
 
-    /// The view of a signal, unless the tables that the request needs are missing and there is no time to build them.
+    /// The view of a variant, unless the tables that it needs are missing and there is no time to build them.
     #[inline]
-    pub fn view(&mut self, request: &Request, signal: Signal) -> Option<ViewGuard> {
+    pub fn view(&mut self, request: &Request, variant: Variant) -> Option<ViewGuard> {
         let setup = request.exclude.len() + request.label_limits.len() + request.waypoints.len();
         self.work.spend(1 + 8 * setup);
         let topology = self.ted.topology();
-        let bounded = request.bounds.iter().map(|bound| bound.metric);
-        let has_bounds = bounded.chain([request.metric]).all(|metric| topology.has_bounds(Measure::Metric(metric)));
-        match self.ted.views().find(signal) {
-            Some(view) if has_bounds => Some(view),
-            _ => self.work.may_build().then(|| self.ted.view(signal)),
-        }
-    }
-}
-
-/// Builds what plain requests need, one-way and bidirectional.
-pub(crate) fn prepare(ted: &Ted) {
-    let Some((_, link)) = ted.links().next() else { return };
-    let solver = crate::Engine::default().solver(ted);
-    let ends: [NodeId; 2] = [link.from.node, link.to.node];
-    ted.topology().bounds(Measure::Metric(Metric::Te));
-    for bidirectional in [false, true] {
-        let request = Request { bidirectional, ..Request::new(ends[0], ends[1]) };
-        for variant in solver.variants(&request) {
-            hierarchy::prepare(&Problem::new(ted, &request, variant, &ted.view(variant.signal), Bans::NONE));
+        let metrics = request.bounds.iter().map(|bound| bound.metric).chain([request.metric]).map(Measure::Metric);
+        let length = variant.reach.filter(|_| !topology.features.regenerators).map(|_| Measure::Metres);
+        match self.ted.views().find(variant.signal) {
+            Some(view) if metrics.chain(length).all(|measure| topology.has_distances(measure)) => Some(view),
+            _ => self.work.may_build().then(|| self.ted.view(variant.signal)),
         }
     }
 }

@@ -7,19 +7,21 @@ use std::collections::BinaryHeap;
 
 use super::Solver;
 use crate::channels::{Channel, Channels, bits};
-use crate::problem::{Bans, Problem, Progress, Tracker, Variant};
+use crate::inventory::DirectedFibre;
+use crate::problem::{Bans, Problem, Progress, Step, Tracker, Variant, Walk};
 use crate::rules::PortUse;
-use crate::search::{self, Rank, Score, Step, Walk};
-use crate::topology::{Measure, StrandId};
+use crate::score::{Rank, Score};
+use crate::search;
+use crate::topology::EdgeId;
 use crate::{Cost, Endpoint, Method, Request, Route, Side, Stream};
 
 const STEPS_PER_PARTIAL_ROUTE: usize = 48;
 
-/// A route from the tail of `strand` to the destination, with the channels that each stream could have on that strand.
+/// A route from the tail of `edge` to the destination, with the channels that each stream could have on that edge.
 struct Partial {
-    strand: StrandId,
+    edge: EdgeId,
     onward: Option<usize>,
-    cost: u64,
+    score: Score,
     progress: Progress,
     channels: [Channels; 2],
 }
@@ -33,53 +35,55 @@ impl Solver<'_> {
         mut to_beat: Rank,
     ) -> Option<(Rank, Route)> {
         let [down, up] = [Stream::Down, Stream::Up].map(|stream| variant.only(stream));
-        let views = [self.view(request, down.signal)?, self.view(request, up.signal)?];
+        let views = [self.view(request, down)?, self.view(request, up)?];
         let streams =
             [(down, &views[0]), (up, &views[1])].map(|(one, view)| Problem::new(self.ted, request, one, view, bans));
         for problem in &streams {
             search::best_walk(problem, self.method, Rank::LAST, &mut self.work)?;
         }
-        let mut best = self.search(request, variant, bans, to_beat);
-
         let (topology, problem) = (self.ted.topology(), &streams[0]);
+        let mut best = self
+            .search(request, variant, bans, Rank::LAST)
+            .map(|(rank, route)| (by_links(problem, rank, route.edges(self.ted)), route));
+        best.take_if(|(rank, _)| *rank >= to_beat);
+
         let (tracker, any) = (Tracker::new(problem), Channels::any(problem.view.words()));
-        let estimate = topology.bounds(Measure::Metric(request.metric)).from(topology, problem.source);
+        let estimate = problem.distances();
         let (start, mut partials) = (tracker.start()?, Vec::<Partial>::new());
-        let mut queue = BinaryHeap::from([Reverse((0, Reverse(None::<usize>)))]);
+        let mut queue = BinaryHeap::from([Reverse((Score::ZERO, Reverse(None::<usize>)))]);
         while let Some(Reverse((least, Reverse(index)))) = queue.pop() {
             to_beat = best.as_ref().map_or(to_beat, |(rank, _)| *rank);
             let lowest =
                 index.filter(|_| problem.view.is_transparent).and_then(|at| bits::first(&partials[at].channels[0]));
-            let hope =
-                Rank { score: Score { cost: least, ..Score::default() }, first_channel: lowest.unwrap_or(Channel(0)) };
+            let hope = Rank { score: least, first_channel: lowest.unwrap_or(Channel(0)) };
             if hope >= to_beat {
                 continue;
             }
             let chain = std::iter::successors(index, |&at| partials[at].onward);
-            let strands: Vec<_> = chain.map(|at| partials[at].strand).collect();
-            if !self.work.spend(strands.len() + STEPS_PER_PARTIAL_ROUTE) {
+            let edges: Vec<_> = chain.map(|at| partials[at].edge).collect();
+            if !self.work.spend(edges.len() + STEPS_PER_PARTIAL_ROUTE) {
                 break;
             }
-            let node = strands.first().map_or(problem.destination, |&strand| topology.strand(strand).tail);
+            let node = edges.first().map_or(problem.destination, |&edge| topology.edge(edge).tail);
             if node == problem.source {
-                let along = bans.along(strands);
+                let along = bans.along(edges);
                 best = self.label_both_ways(&streams, [&along, &along], to_beat).or(best);
                 continue;
             }
-            for strand in topology.incoming(node) {
-                let (tail, onward) = (topology.strand(strand).tail, index.map(|at| &partials[at]));
+            for edge in topology.incoming(node) {
+                let (tail, onward) = (topology.edge(edge).tail, index.map(|at| &partials[at]));
                 let mut channels = [0, 1].map(|stream| match onward {
-                    Some(onward) => streams[stream].carry_backward(strand, onward.strand, &onward.channels[stream]),
+                    Some(onward) => streams[stream].carry_backward(edge, onward.edge, &onward.channels[stream]),
                     None => any.clone(),
                 });
-                if strands.iter().all(|&later| topology.strand(later).head != tail)
-                    && streams.iter().zip(&mut channels).all(|(problem, channels)| problem.narrow(strand, channels))
+                if edges.iter().all(|&later| topology.edge(later).head != tail)
+                    && streams.iter().zip(&mut channels).all(|(problem, channels)| problem.narrow(edge, channels))
                     && let Some(progress) =
-                        tracker.advance(onward.map_or(&start, |onward| &onward.progress), strand, false)
+                        tracker.advance(onward.map_or(&start, |onward| &onward.progress), edge, false)
                 {
-                    let cost = onward.map_or(0, |onward| onward.cost) + problem.cost(strand);
-                    queue.push(Reverse((cost + estimate.to(tail), Reverse(Some(partials.len())))));
-                    partials.push(Partial { strand, onward: index, cost, progress, channels });
+                    let score = onward.map_or(Score::ZERO, |onward| onward.score) + problem.score(edge);
+                    queue.push(Reverse((score + Score::of_cost(estimate.to(tail)), Reverse(Some(partials.len())))));
+                    partials.push(Partial { edge, onward: index, score, progress, channels });
                 }
             }
         }
@@ -97,15 +101,30 @@ impl Solver<'_> {
             Some((rank, walk))
         };
         let ((mut rank, there), (_, back)) = (label(&down)?, label(&up)?);
-        rank.score.cost += back.score.cost - back.steps.iter().map(|step| up.cost(step.strand)).sum::<u64>();
-        rank.score.converters = rank.score.converters.saturating_add(back.score.converters);
+        let converting_back = back.score.cost() - back.steps.iter().map(|step| up.cost(step.edge)).sum::<u64>();
+        rank.score = rank.score + Score::of_cost(converting_back) + back.score.converters();
+        rank = by_links(&down, rank, there.steps.iter().map(|step| step.edge));
         if rank >= to_beat || !self.work.spend(STEPS_PER_PARTIAL_ROUTE * there.steps.len()) {
             return None;
         }
-        let Some([spare_down, spare_up]) = collision(&down, &there, &back, bans) else {
-            let mut route = Route { cost: Cost(rank.score.cost), ..down.route(&there) };
-            for (hop, back) in route.hops.iter_mut().zip(up.route(&back).hops) {
+        let common = |(one, other)| down.fibres_for(one).find(|&fibre| up.fibres_for(other).any(|own| own == fibre));
+        let fibres: Vec<_> = there.steps.iter().zip(&back.steps).map_while(common).collect();
+        if let Some(step) = there.steps.get(fibres.len()) {
+            // The streams have found their labels on different fibres of a bundle, so each fibre gets a try.
+            return down.rules().fibres(step.edge).fold(None, |best: Option<(Rank, Route)>, fibre| {
+                let pin = |bans: &Bans| Bans {
+                    pinned: [&bans.pinned[..], &[(fibre.link, fibre.fibre)]].concat(),
+                    ..bans.clone()
+                };
+                let to_beat = best.as_ref().map_or(to_beat, |(rank, _)| *rank);
+                self.label_both_ways(streams, bans.map(pin).each_ref(), to_beat).or(best)
+            });
+        }
+        let Some([spare_down, spare_up]) = collision(&down, [&there, &back], &fibres, bans) else {
+            let mut route = Route { cost: Cost(rank.score.cost()), ..down.route(&there) };
+            for ((hop, back), fibre) in route.hops.iter_mut().zip(up.route(&back).hops).zip(fibres) {
                 (hop.upstream_label, hop.upstream_converter) = (back.upstream_label, back.upstream_converter);
+                hop.fibre = fibre.fibre;
             }
             return Some((rank, route));
         };
@@ -115,11 +134,22 @@ impl Solver<'_> {
     }
 }
 
+/// A rank whose tie-break counts links alone, which is all that is known of a route before it is labelled.
+fn by_links(problem: &Problem, rank: Rank, edges: impl Iterator<Item = EdgeId>) -> Rank {
+    let tie_breaks = edges.map(|edge| Score::of_hop(0, problem.topology.edge(edge).tie_break));
+    Rank { score: tie_breaks.fold(rank.score.without_tie_break(), |score, more| score + more), ..rank }
+}
+
 /// Where the streams take the same last converter, or one label in an exclusive set: each one's bans if it gives way.
-fn collision(problem: &Problem, there: &Walk, back: &Walk, bans: [&Bans; 2]) -> Option<[Bans; 2]> {
-    let (topology, rules) = (problem.topology, problem.view.rules(problem.ted));
+fn collision(
+    problem: &Problem,
+    [there, back]: [&Walk; 2],
+    fibres: &[DirectedFibre],
+    bans: [&Bans; 2],
+) -> Option<[Bans; 2]> {
+    let (topology, rules) = (problem.topology, problem.rules());
     for (down, up) in there.steps.iter().zip(&back.steps) {
-        let node = topology.strand(down.strand).tail;
+        let node = topology.edge(down.edge).tail;
         let Some(pool) = down.pools[0].filter(|&pool| up.pools[1] == Some(pool)) else { continue };
         let is_rationed = bans[0].pools.iter().any(|&(at, rationed, _)| (at, rationed) == (node, pool));
         if is_rationed || problem.ted.node(node).pools[pool.index()].free() < 2 {
@@ -129,7 +159,7 @@ fn collision(problem: &Problem, there: &Walk, back: &Walk, bans: [&Bans; 2]) -> 
         }
     }
     let last = there.steps.len() - 1;
-    let line = |hop: usize, side| rules.port_use(there.steps[hop].strand, side);
+    let line = |hop: usize, side| rules.port_use(fibres[hop], side);
     let client = |line: PortUse, end: &Endpoint| {
         Some(line.client(end.port.filter(|&port| problem.ted.attachment(end.node, port).is_none())?))
     };
@@ -138,9 +168,8 @@ fn collision(problem: &Problem, there: &Walk, back: &Walk, bans: [&Bans; 2]) -> 
     let (first_line, last_line) = (line(0, Side::Out), line(last, Side::In));
     let add = client(first_line, &problem.request.source).map(|add| (add, 0, first_line, 0));
     let drop = client(last_line, &problem.request.destination).map(|drop| (last_line, last, drop, last));
-    let without = |bans: &Bans, step: &Step, lit: Option<StrandId>| {
-        let label =
-            lit.zip(problem.label(step.strand, step.channel)).map(|(strand, label)| (strand, label.n()..=label.n()));
+    let without = |bans: &Bans, step: &Step, lit: DirectedFibre| {
+        let label = problem.label(step.edge, step.channel).map(|label| (lit, label.n()..=label.n()));
         Bans { labels: bans.labels.iter().cloned().chain(label).collect(), ..bans.clone() }
     };
     inner.chain([add, drop]).flatten().find_map(|(entry, before, exit, after)| {
@@ -148,7 +177,9 @@ fn collision(problem: &Problem, there: &Walk, back: &Walk, bans: [&Bans; 2]) -> 
         let (_, down, up) = meetings.find(|&(side, down, up)| {
             there.steps[down].channel == back.steps[up].channel && rules.exclude_each_other(&entry, &exit, side)
         })?;
-        let (down, up) = (&there.steps[down], &back.steps[up]);
-        Some([without(bans[0], down, Some(down.strand)), without(bans[1], up, topology.twin(up.strand))])
+        Some([
+            without(bans[0], &there.steps[down], fibres[down]),
+            without(bans[1], &back.steps[up], fibres[up].reversed()),
+        ])
     })
 }

@@ -1,4 +1,4 @@
-//! Refuses a request that cannot be meant, before any search indexes with it.
+//! Refuses an invalid request, before any search indexes with it.
 
 use crate::{LinkId, NoPath, NodeId, Request, Ted, Waypoint};
 

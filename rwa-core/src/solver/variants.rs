@@ -4,14 +4,15 @@ use gmpls::{Grid, Layer, Priority, Spacing, Switching, Width};
 use smallvec::{SmallVec, smallvec};
 
 use super::Solver;
+use crate::impairment::Impairment;
 use crate::problem::Variant;
-use crate::rules::{Lifted, Role, Signal, Streams, Takes, descriptors, fitting_switching};
+use crate::rules::{IgnoredRules, Role, Signal, Streams, Takes, fitting_switching};
 use crate::{Band, Descriptor, Endpoint, Gbps, Mode, ModeId, Request, Route, Stream};
 
 /// Rules that an explanation sets aside, to see whether a path appears.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Lifts {
-    pub network: Lifted,
+pub(crate) struct Relaxation {
+    pub network: IgnoredRules,
     pub layers: bool,
     pub bandwidth: bool,
     pub modes: bool,
@@ -28,7 +29,7 @@ impl Solver<'_> {
             && (request.destination.signals.is_any() || supports(&request.destination));
         let Some(layer) = self.layer(request).filter(|_| is_possible) else { return SmallVec::new() };
         let mut variants = self.by_mode(request, self.plain_variant(request, layer));
-        if !self.lifts.layers && self.ted.topology().features.uniform_layer != Some(layer) {
+        if !self.relaxation.layers && self.ted.topology().features.uniform_layer != Some(layer) {
             let agreed = self.agreed_switching(request, layer);
             let with_each =
                 |variant| agreed.iter().map(move |&switching| Variant { end_switching: Some(switching), ..variant });
@@ -56,7 +57,7 @@ impl Solver<'_> {
             _ => Spacing::Ghz50.width(),
         };
         let takes = match layer.switching {
-            _ if self.lifts.labels => Takes::Nothing,
+            _ if self.relaxation.labels => Takes::Nothing,
             Switching::Lsc => self.label(request.width.unwrap_or_else(default_width), request),
             Switching::Fsc => Takes::Fibre,
             Switching::Psc | Switching::L2sc | Switching::Tdm => Takes::Nothing,
@@ -67,10 +68,10 @@ impl Solver<'_> {
             streams: if request.bidirectional { Streams::Both } else { Streams::Only(Stream::Down) },
             priority: if has_classes { request.setup_priority } else { Priority::default() },
             backup: request.backup,
-            lifted: self.lifts.network,
+            ignored: self.relaxation.network,
         };
         let checks_bandwidth =
-            layer.switching < Switching::Lsc && request.rates() != [None; 2] && !self.lifts.bandwidth;
+            layer.switching < Switching::Lsc && request.rates() != [None; 2] && !self.relaxation.bandwidth;
         Variant { signal, layer, end_switching: None, checks_bandwidth, mode: None, reach: None }
     }
 
@@ -83,7 +84,7 @@ impl Solver<'_> {
     fn in_mode(&self, request: &Request, plain: Variant, id: ModeId) -> Variant {
         let mode = &self.ted.modes()[id.index()];
         let signal = Signal { takes: self.label(mode.width, request), ..plain.signal };
-        Variant { signal, mode: Some(id), reach: mode.reach.map(|reach| reach.metres()), ..plain }
+        Variant { signal, mode: Some(id), reach: mode.reach.map(Impairment::of_length), ..plain }
     }
 
     /// Whether the request's width is that of a mode.
@@ -102,14 +103,15 @@ impl Solver<'_> {
 
     #[inline]
     fn by_mode(&self, request: &Request, plain: Variant) -> SmallVec<[Variant; 1]> {
-        if !self.takes_a_mode(request, plain.layer) || self.lifts.labels {
+        if !self.takes_a_mode(request, plain.layer) || self.relaxation.labels {
             return smallvec![plain];
         }
         let carries = |mode: &Mode| request.rates().into_iter().flatten().all(|rate: Gbps| rate.fits(mode.rate));
-        let modes = self.ted.modes().iter().zip(0..=u16::MAX).filter(|(mode, _)| self.lifts.modes || carries(mode));
+        let modes =
+            self.ted.modes().iter().zip(0..=u16::MAX).filter(|(mode, _)| self.relaxation.modes || carries(mode));
         let mut variants: SmallVec<[Variant; 1]> =
             modes.map(|(_, id)| self.in_mode(request, plain, ModeId(id))).collect();
-        if self.lifts.modes {
+        if self.relaxation.modes {
             variants.iter_mut().for_each(|variant| variant.reach = None);
         }
         variants.sort_by_key(|variant| variant.signal.width());
@@ -117,7 +119,7 @@ impl Solver<'_> {
         // unless ports have a least width.
         let widths_matter = self.ted.topology().features.slot_granularities;
         variants.dedup_by(|later, earlier| {
-            later.reach.unwrap_or(u64::MAX) <= earlier.reach.unwrap_or(u64::MAX)
+            earlier.reach.is_none_or(|far| later.reach.is_some_and(|reach| reach.fits(far)))
                 && (!widths_matter || later.signal == earlier.signal)
         });
         variants
@@ -146,6 +148,6 @@ impl Solver<'_> {
             .filter(move |at| pinned.is_none_or(|pinned| pinned.link == at.link));
         usable
             .map(|at| (self.ted.link(at.link), at.outgoing))
-            .map(|(link, outgoing)| descriptors(link, link.tail(outgoing)))
+            .map(|(link, outgoing)| link.descriptors(link.tail(outgoing)))
     }
 }

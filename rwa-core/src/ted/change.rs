@@ -1,22 +1,30 @@
-//! Changes to a snapshot. A change of state updates the tables that it touches, and any other starts afresh.
+//! Changes to a snapshot. A change of state or of metrics updates what it touches, and any other starts afresh.
 
 use std::sync::Arc;
 
-use super::validate;
-use crate::{Attributes, Direction, Faults, Link, LinkId, Metric, Network, Node, NodeId, Pool, Ted};
+use super::{Ted, validate};
+use crate::topology::Measure;
+use crate::view::Touched;
+use crate::{Faults, Link, LinkId, Network, Node, NodeId, Pool};
 
 impl Ted {
     /// Changes one link, or nothing if the result has faults.
     ///
-    /// A change of state (labels, `up`, bandwidth, groups) takes microseconds. Any other rebuilds the TED.
+    /// A change of state (labels, `up`, bandwidth, groups), of metrics or of length takes microseconds. Any other
+    /// rebuilds the TED.
     pub fn replace_link(&mut self, id: LinkId, link: Link) -> Result<(), Faults> {
-        if !differ_only_in_state(self.link(id), &link) {
+        if !have_the_same_fibres(self.link(id), &link) {
             return self.rebuild(|network| network.links[id.index()] = link);
         }
         validate::link_state(id, &link)?;
         self.has_label_classes |= has_label_classes(&link);
-        *self.links.get_mut(id.index()) = Arc::new(link);
-        self.refresh([id], &[]);
+        let measures: Vec<_> = self.topology().outdated_by(id, &link).collect();
+        measures.iter().for_each(|&measure| Arc::make_mut(&mut self.inventory.topology).reweigh(measure, id, &link));
+        if measures.contains(&Measure::Metres) {
+            self.forecast = Arc::default();
+        }
+        *self.inventory.links.get_mut(id.index()) = Arc::new(link);
+        self.refresh(Touched { links: vec![(id, None)], measures, pools: Vec::new() });
         Ok(())
     }
 
@@ -32,38 +40,39 @@ impl Ted {
             return self.rebuild(|network| network.nodes[id.index()] = node);
         }
         validate::node_state(id, &node)?;
-        *self.nodes.get_mut(id.index()) = Arc::new(node);
-        self.refresh([], &[id]);
+        let matters = self.node(id).pools.iter().zip(&node.pools).any(|(old, new)| on_offer(old) != on_offer(new));
+        *self.inventory.nodes.get_mut(id.index()) = Arc::new(node);
+        self.refresh(Touched { pools: Vec::from_iter(matters.then_some(id)), ..Touched::default() });
         Ok(())
     }
 
     fn rebuild(&mut self, change: impl FnOnce(&mut Network)) -> Result<(), Faults> {
         let mut network = self.to_network();
         change(&mut network);
-        let rebuilt = Self::new(network)?;
-        rebuilt.topology.inherit(&self.topology);
-        *self = rebuilt;
+        *self = Self::new(network)?;
         Ok(())
     }
 
-    /// Brings the views up to date with the state of `links` and of the pools of `nodes`.
-    pub(super) fn refresh(&mut self, links: impl IntoIterator<Item = LinkId>, nodes: &[NodeId]) {
-        let topology = self.topology();
-        let mut strands = Vec::new();
-        for id in links {
-            strands.extend(topology.strands_of_link(id));
-            if topology.features.restrictions {
-                // In an exclusive set, what is lit on one port limits the others.
-                let ends = [self.link(id).from.node, self.link(id).to.node].into_iter();
-                for node in ends.filter(|&node| self.node(node).restrictions.iter().any(|rule| rule.exclusive)) {
-                    strands.extend(topology.incoming(node).chain(topology.outgoing(node).iter().copied()));
-                }
-            }
+    /// Brings the views up to date.
+    pub(super) fn refresh(&mut self, mut touched: Touched) {
+        if self.topology().features.restrictions {
+            // One lit label can close a port to all others, and in an exclusive set it limits the other ports.
+            let own = touched.links.iter().map(|&(link, _)| link);
+            let ends = own.clone().flat_map(|link| [self.link(link).from.node, self.link(link).to.node]);
+            let exclusive = ends.filter(|&node| self.node(node).restrictions.iter().any(|rule| rule.exclusive));
+            let mut links: Vec<_> =
+                own.chain(exclusive.flat_map(|node| self.attachments(node)).map(|at| at.link)).collect();
+            links.sort_unstable();
+            links.dedup();
+            touched.links = links.into_iter().map(|link| (link, None)).collect();
         }
-        strands.sort_unstable();
-        strands.dedup();
-        self.views = std::mem::take(&mut self.views).refreshed(self, &strands, nodes);
+        self.views.refresh(&self.inventory, &touched);
     }
+}
+
+/// How many of a pool's converters one path could take.
+pub(super) fn on_offer(pool: &Pool) -> u32 {
+    pool.free().min(2)
 }
 
 pub(super) fn has_label_classes(link: &Link) -> bool {
@@ -71,10 +80,7 @@ pub(super) fn has_label_classes(link: &Link) -> bool {
     spectra.any(|spectrum| spectrum.by_priority.is_some() || spectrum.shared_backup.is_some())
 }
 
-fn differ_only_in_state(old: &Link, new: &Link) -> bool {
-    let measures = |attributes: &Attributes| (Metric::ALL.map(|metric| attributes.metric(metric)), attributes.length);
-    let same_measures = |direction| old.attributes(direction).map(measures) == new.attributes(direction).map(measures);
-    (&old.from, &old.to, &old.band) == (&new.from, &new.to, &new.band)
-        && Direction::BOTH.into_iter().all(same_measures)
+fn have_the_same_fibres(old: &Link, new: &Link) -> bool {
+    (&old.from, &old.to, &old.band, old.reverse.is_some()) == (&new.from, &new.to, &new.band, new.reverse.is_some())
         && old.fibres.iter().map(|fibre| fibre.component).eq(new.fibres.iter().map(|fibre| fibre.component))
 }

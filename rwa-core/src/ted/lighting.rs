@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use gmpls::{LabelSet, Priority, Switching};
 
+use super::change::on_offer;
 use crate::channels::covered_labels;
+use crate::view::Touched;
 use crate::{Attributes, Direction, FibreId, Gbps, LinkId, NodeId, PoolId, Request, Route, Ted};
 
 /// One thing that a route takes. Its ids are those of the snapshot that the route was computed on.
@@ -98,37 +100,37 @@ impl Ted {
 
     fn account<'a>(&mut self, claims: impl IntoIterator<Item = &'a Claim>, action: Action) {
         let claims = claims.into_iter();
-        let (mut links, mut nodes) = (Vec::with_capacity(claims.size_hint().0), Vec::new());
+        let mut touched = Touched { links: Vec::with_capacity(claims.size_hint().0), ..Touched::default() };
         for claim in claims {
             match *claim {
                 Claim::Labels { link, fibre, direction, ref labels } => {
-                    let fibres = &mut Arc::make_mut(self.links.get_mut(link.index())).fibres;
+                    let fibres = &mut Arc::make_mut(self.inventory.links.get_mut(link.index())).fibres;
                     let Some(fibre) = fibres.get_mut(fibre.index()) else { continue };
                     match action {
                         Action::Take => fibre.spectrum_mut(direction).occupy(labels),
                         Action::GiveBack => fibre.spectrum_mut(direction).release(labels),
                     }
-                    links.push(link);
+                    touched.links.push((link, labels.first().zip(labels.last()).map(|(low, high)| low..=high)));
                 }
                 Claim::Converter { node, pool } => {
-                    let pools = &mut Arc::make_mut(self.nodes.get_mut(node.index())).pools;
+                    let pools = &mut Arc::make_mut(self.inventory.nodes.get_mut(node.index())).pools;
                     let Some(pool) = pools.get_mut(pool.index()) else { continue };
+                    let before = on_offer(pool);
                     pool.used = match action {
                         Action::Take => pool.used.saturating_add(1).min(pool.count),
                         Action::GiveBack => pool.used.saturating_sub(1),
                     };
-                    nodes.push(node);
+                    touched.pools.extend((on_offer(pool) != before).then_some(node));
                 }
                 Claim::Bandwidth { link, direction, rate, priority } => {
-                    let own = Arc::make_mut(self.links.get_mut(link.index()));
+                    let own = Arc::make_mut(self.inventory.links.get_mut(link.index()));
                     let Some(attributes) = own.attributes_mut(direction) else { continue };
                     reserve(attributes, rate, priority.index(), action);
-                    links.push(link);
                 }
             }
         }
-        links.dedup();
-        self.refresh(links, &nodes);
+        touched.links.dedup();
+        self.refresh(touched);
     }
 }
 

@@ -1,24 +1,26 @@
 //! The traffic engineering database: one snapshot of a network, ready to search.
 
 mod change;
-mod chunked;
 mod directory;
 mod lighting;
+mod routes;
 mod validate;
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-pub(crate) use chunked::Chunked;
 pub use directory::Attachment;
 use directory::Directory;
 pub use lighting::Claim;
 pub use validate::{Fault, Faults, Part, TypedFault};
 
+use crate::cch::Skeleton;
+use crate::forecast::Forecast;
+use crate::inventory::Inventory;
 use crate::rules::Signal;
-use crate::topology::{StrandId, Topology};
+use crate::topology::Topology;
 use crate::view::{ViewCache, ViewGuard};
-use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port, Spectrum};
+use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port};
 
 /// A valid network, with the tables that searches need.
 ///
@@ -26,13 +28,14 @@ use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port, Spectrum};
 /// not from this snapshot, as indexing does.
 #[derive(Debug, Clone)]
 pub struct Ted {
-    nodes: Chunked<Arc<Node>>,
-    links: Chunked<Arc<Link>>,
+    inventory: Inventory,
     band: Option<Band>,
     modes: Arc<[Mode]>,
     directory: Arc<Directory>,
-    topology: Arc<Topology>,
     views: ViewCache,
+    /// `None` for a graph that has no small cuts.
+    skeleton: Arc<OnceLock<Option<Arc<Skeleton>>>>,
+    forecast: Arc<OnceLock<Forecast>>,
     /// Whether any fibre has had labels by priority or shared backup labels. If not, one view serves all requests.
     has_label_classes: bool,
 }
@@ -44,17 +47,17 @@ impl Ted {
     }
 
     /// The same, for a program that must know which nodes and links are at fault.
-    pub fn with_typed_faults(network: Network) -> Result<Self, Vec<TypedFault>> {
+    pub fn with_typed_faults(mut network: Network) -> Result<Self, Vec<TypedFault>> {
         validate::network(&network)?;
         Ok(Self {
             directory: Arc::new(Directory::new(&network)),
-            topology: Arc::new(Topology::new(&network)),
+            skeleton: Arc::default(),
+            forecast: Arc::default(),
             views: ViewCache::default(),
             has_label_classes: network.links.iter().any(change::has_label_classes),
-            nodes: network.nodes.into_iter().map(Arc::new).collect(),
-            links: network.links.into_iter().map(Arc::new).collect(),
-            band: network.band,
-            modes: network.modes.into(),
+            band: network.band.take(),
+            modes: std::mem::take(&mut network.modes).into(),
+            inventory: Inventory::new(network),
         })
     }
 
@@ -66,11 +69,6 @@ impl Ted {
             links: self.links().map(|(_, link)| link.clone()).collect(),
             modes: self.modes.to_vec(),
         }
-    }
-
-    /// Builds the tables for ordinary requests now, so that the first of them does not wait. Changes keep them.
-    pub fn prepare(&self) {
-        crate::solver::prepare(self);
     }
 
     /// The top-level grid.
@@ -85,22 +83,22 @@ impl Ted {
 
     /// One node.
     pub fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id.index()]
+        self.inventory.node(id)
     }
 
     /// One link.
     pub fn link(&self, id: LinkId) -> &Link {
-        &self.links[id.index()]
+        self.inventory.link(id)
     }
 
     /// Every node.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeId, &Node)> {
-        (0..self.nodes.len() as u32).map(NodeId).map(|id| (id, self.node(id)))
+        (0..self.inventory.nodes.len() as u32).map(NodeId).map(|id| (id, self.node(id)))
     }
 
     /// Every link.
     pub fn links(&self) -> impl ExactSizeIterator<Item = (LinkId, &Link)> {
-        (0..self.links.len() as u32).map(LinkId).map(|id| (id, self.link(id)))
+        (0..self.inventory.links.len() as u32).map(LinkId).map(|id| (id, self.link(id)))
     }
 
     /// The node with this name.
@@ -131,7 +129,26 @@ impl Ted {
 
     #[inline]
     pub(crate) fn topology(&self) -> &Topology {
-        &self.topology
+        &self.inventory.topology
+    }
+
+    #[inline]
+    pub(crate) fn inventory(&self) -> &Inventory {
+        &self.inventory
+    }
+
+    /// The arcs of the contraction hierarchy, unless they would be too many.
+    pub(crate) fn skeleton(&self) -> Option<&Arc<Skeleton>> {
+        self.skeleton.get_or_init(|| Skeleton::new(self.topology()).map(Arc::new)).as_ref()
+    }
+
+    /// Whether there is a skeleton, if that has been found out.
+    pub(crate) fn has_skeleton(&self) -> Option<bool> {
+        self.skeleton.get().map(Option::is_some)
+    }
+
+    pub(crate) fn forecast(&self) -> &Forecast {
+        self.forecast.get_or_init(|| Forecast::new(&self.inventory, &self.modes))
     }
 
     /// A clone that is quick to change, and slow to search.
@@ -145,23 +162,10 @@ impl Ted {
 
     #[inline]
     pub(crate) fn view(&self, signal: Signal) -> ViewGuard {
-        self.views.find(signal).unwrap_or_else(|| self.views.build(self, signal))
+        self.views.find(signal).unwrap_or_else(|| self.views.build(&self.inventory, signal))
     }
 
     pub(crate) fn has_label_classes(&self) -> bool {
         self.has_label_classes
-    }
-
-    /// What a strand supports, and its state.
-    pub(crate) fn fibre_of(&self, strand: StrandId) -> (Option<&Band>, &Spectrum) {
-        let strand = self.topology.strand(strand);
-        let link = self.link(strand.link);
-        (link.band.as_ref(), link.fibres[strand.fibre.index()].spectrum(strand.direction))
-    }
-
-    pub(crate) fn is_working(&self, id: StrandId) -> bool {
-        let strand = self.topology.strand(id);
-        self.link(strand.link).attributes(strand.direction).is_some_and(|attributes| attributes.up)
-            && self.fibre_of(id).1.up
     }
 }

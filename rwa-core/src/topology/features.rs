@@ -1,11 +1,16 @@
 //! Which rules a network can trigger at all, so that simple networks pay nothing for the rest.
 
+use std::sync::Arc;
+
 use gmpls::Layer;
 
-use crate::rules::descriptors;
-use crate::{Network, Node};
+use super::graph::Graph;
+use crate::{Network, Node, NodeId};
 
-#[derive(Debug)]
+/// A node with more turns than this is taken to lack one, which is never wrong.
+const MAX_TURNS_TO_TRY: usize = 1024;
+
+#[derive(Debug, Clone)]
 pub(crate) struct Features {
     /// The layer of every link end, if none has a descriptor and all default to the same.
     pub uniform_layer: Option<Layer>,
@@ -16,14 +21,16 @@ pub(crate) struct Features {
     pub regenerators: bool,
     pub unlabelled_links: bool,
     /// For each node, whether links with and without a grid meet there.
-    pub borders: Vec<bool>,
+    pub borders: Arc<[bool]>,
+    /// For each node, whether its matrices keep any signal from going on to another neighbour.
+    pub limited_turns: Arc<[bool]>,
 }
 
 impl Features {
-    pub fn of(network: &Network) -> Self {
+    pub fn of(network: &Network, graph: &Graph) -> Self {
         let mut layers = network.links.iter().map(|link| {
             let defaults = link.from.descriptors.is_empty() && link.to.descriptors.is_empty();
-            defaults.then(|| descriptors(link, &link.from)[0].layer)
+            defaults.then(|| link.descriptors(&link.from)[0].layer)
         });
         let mut kinds = vec![[false; 2]; network.nodes.len()];
         for link in &network.links {
@@ -41,6 +48,21 @@ impl Features {
             regenerators: any(|node| node.pools.iter().any(|pool| pool.regenerator)),
             unlabelled_links: network.links.iter().any(|link| link.band.is_none()),
             borders: kinds.into_iter().map(|[grey, coloured]| grey && coloured).collect(),
+            limited_turns: graph.node_ids().map(|node| has_limited_turns(network, graph, node)).collect(),
         }
     }
+}
+
+fn has_limited_turns(network: &Network, graph: &Graph, id: NodeId) -> bool {
+    let node = &network.nodes[id.index()];
+    let is_missing = |from, onto| {
+        let (from, onto) = (graph.edge(from), graph.edge(onto));
+        let entry = network.links[from.link.index()].ports(from.fibre, from.direction.opposite());
+        let exit = network.links[onto.link.index()].ports(onto.fibre, onto.direction);
+        from.tail != onto.head && !node.matrices.iter().any(|matrix| matrix.joins(entry, exit))
+    };
+    !node.matrices.is_empty()
+        && (node.restrictions.iter().any(|rule| rule.matrix.is_some())
+            || graph.incoming(id).len() * graph.outgoing(id).len() > MAX_TURNS_TO_TRY
+            || graph.incoming(id).any(|from| graph.outgoing(id).iter().any(|&onto| is_missing(from, onto))))
 }

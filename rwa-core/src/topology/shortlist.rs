@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
-use super::{Measure, StrandId, Topology};
+use super::distances::Estimate;
+use super::graph::{EdgeId, Graph};
 use crate::NodeId;
 
 /// Up to this size, the lists of all pairs take a few megabytes, and most answers are among them.
@@ -17,12 +18,12 @@ const MAX_PARTIAL_ROUTES: usize = 512;
 #[derive(Debug)]
 pub(crate) struct Shortlists(Vec<OnceLock<Shortlist>>);
 
-/// Loop-free routes, cheapest first. Every route that is not here costs more than all that are.
+/// Loop-free routes, by cost and then by tie-break. Every route that is not here costs more than all that are.
 #[derive(Debug)]
 pub(crate) struct Shortlist {
-    /// The cost of each route, and where its strands end.
+    /// The cost of each route, and where its edges end.
     routes: Box<[(u64, u32)]>,
-    strands: Box<[StrandId]>,
+    edges: Box<[EdgeId]>,
 }
 
 impl Shortlists {
@@ -31,50 +32,48 @@ impl Shortlists {
     }
 
     #[inline]
-    pub fn get(&self, topology: &Topology, measure: Measure, ends: [NodeId; 2]) -> Option<&Shortlist> {
-        let list = self.0.get(ends[0].index() * topology.node_count() + ends[1].index())?;
-        Some(list.get_or_init(|| Shortlist::new(topology, measure, ends)))
+    pub fn get(&self, graph: &Graph, ends: [NodeId; 2]) -> Option<&OnceLock<Shortlist>> {
+        self.0.get(ends[0].index() * graph.node_count() + ends[1].index())
     }
 }
 
 impl Shortlist {
     /// A* from the destination backwards, in which no partial route displaces another.
     #[cold]
-    fn new(topology: &Topology, measure: Measure, [source, destination]: [NodeId; 2]) -> Self {
-        let (weights, estimate) = (topology.weights(measure), topology.bounds(measure).from(topology, source));
-        let mut partials: Vec<(StrandId, Option<usize>)> = Vec::new();
-        let mut queue = BinaryHeap::from([Reverse((0, 0, None))]);
-        let (mut routes, mut strands, mut route) = (Vec::new(), Vec::new(), Vec::new());
-        while let Some(Reverse((least, cost, at))) = queue.pop() {
+    pub fn new(graph: &Graph, weights: &[u32], estimate: Estimate, [source, destination]: [NodeId; 2]) -> Self {
+        let mut partials: Vec<(EdgeId, Option<usize>)> = Vec::new();
+        let mut queue = BinaryHeap::from([Reverse((0, 0, 0, None))]);
+        let (mut routes, mut edges, mut route) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(Reverse((least, tie_break, cost, at))) = queue.pop() {
             if routes.len() >= ROUTES || partials.len() >= MAX_PARTIAL_ROUTES {
                 routes.retain(|&(cost, _)| cost < least);
                 break;
             }
             route.clear();
             route.extend(std::iter::successors(at, |&at: &usize| partials[at].1).map(|at| partials[at].0));
-            let node = route.first().map_or(destination, |&strand| topology.strand(strand).tail);
+            let node = route.first().map_or(destination, |&edge| graph.edge(edge).tail);
             if node == source {
-                strands.extend_from_slice(&route);
-                routes.push((cost, strands.len() as u32));
+                edges.extend_from_slice(&route);
+                routes.push((cost, edges.len() as u32));
                 continue;
             }
-            for strand in topology.incoming(node) {
-                let tail = topology.strand(strand).tail;
-                if tail != node && route.iter().all(|&later| topology.strand(later).head != tail) {
-                    let cost = cost + u64::from(weights[strand.index()]);
-                    queue.push(Reverse((cost + estimate.to(tail), cost, Some(partials.len()))));
-                    partials.push((strand, at));
+            for id in graph.incoming(node) {
+                let edge = graph.edge(id);
+                if edge.tail != node && route.iter().all(|&later| graph.edge(later).head != edge.tail) {
+                    let (cost, tie_break) = (cost + u64::from(weights[id.index()]), tie_break + edge.tie_break);
+                    queue.push(Reverse((cost + estimate.to(edge.tail), tie_break, cost, Some(partials.len()))));
+                    partials.push((id, at));
                 }
             }
         }
-        Self { routes: routes.into(), strands: strands.into() }
+        Self { routes: routes.into(), edges: edges.into() }
     }
 
-    /// The cost and the strands of each route.
+    /// The cost and the edges of each route.
     #[inline]
-    pub fn routes(&self) -> impl Iterator<Item = (u64, &[StrandId])> {
+    pub fn routes(&self) -> impl Iterator<Item = (u64, &[EdgeId])> {
         self.routes.iter().scan(0, |start, &(cost, end)| {
-            Some((cost, &self.strands[std::mem::replace(start, end as usize)..end as usize]))
+            Some((cost, &self.edges[std::mem::replace(start, end as usize)..end as usize]))
         })
     }
 }

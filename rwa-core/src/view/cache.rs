@@ -2,17 +2,16 @@
 
 use std::ops::Deref;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use arc_swap::{ArcSwap, Guard};
 
-use super::View;
+use super::{Touched, View};
+use crate::inventory::Inventory;
 use crate::rules::Signal;
-use crate::topology::StrandId;
-use crate::{NodeId, Ted};
 
 const MAX_VIEWS: usize = 48;
-/// What the hierarchy tables of all views may take, beside the one being built.
+/// What the bounds and hierarchies of all views may take, beside the one being built.
 const MAX_TABLE_BYTES: usize = 256 << 20;
 /// A view that no request has used for this many changes is dropped, rather than kept up to date for ever.
 const MAX_IDLE_CHANGES: u32 = 1024;
@@ -26,7 +25,10 @@ struct Entry {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct ViewCache(ArcSwap<Vec<Entry>>);
+pub(crate) struct ViewCache {
+    entries: ArcSwap<Vec<Entry>>,
+    is_prepared: AtomicBool,
+}
 
 /// A borrowed view. Taking one writes no memory that another core reads.
 #[derive(Debug)]
@@ -46,14 +48,14 @@ impl Deref for ViewGuard {
 
 impl Clone for ViewCache {
     fn clone(&self) -> Self {
-        Self(ArcSwap::new(self.0.load_full()))
+        Self { entries: ArcSwap::new(self.entries.load_full()), is_prepared: self.is_prepared.load(Relaxed).into() }
     }
 }
 
 impl ViewCache {
     #[inline]
     pub fn find(&self, signal: Signal) -> Option<ViewGuard> {
-        let entries = self.0.load();
+        let entries = self.entries.load();
         let index = entries.iter().position(|entry| entry.signal == signal)?;
         if entries[index].idle.load(Relaxed) != 0 {
             entries[index].idle.store(0, Relaxed);
@@ -61,9 +63,9 @@ impl ViewCache {
         Some(ViewGuard { entries, index })
     }
 
-    pub fn build(&self, ted: &Ted, signal: Signal) -> ViewGuard {
-        let entry = Entry { signal, view: Arc::new(View::new(ted, signal)), idle: Arc::default() };
-        self.0.rcu(|entries| {
+    pub fn build(&self, inventory: &Inventory, signal: Signal) -> ViewGuard {
+        let entry = Entry { signal, view: Arc::new(View::new(inventory, signal)), idle: Arc::default() };
+        self.entries.rcu(|entries| {
             let mut entries = Vec::clone(entries);
             if entries.iter().all(|other| other.signal != signal) {
                 evict(&mut entries);
@@ -74,10 +76,18 @@ impl ViewCache {
         self.find(signal).unwrap_or_else(|| ViewGuard { entries: Guard::from_inner(Arc::new(vec![entry])), index: 0 })
     }
 
+    pub fn is_prepared(&self) -> bool {
+        self.is_prepared.load(Relaxed)
+    }
+
+    pub fn mark_prepared(&self) {
+        self.is_prepared.store(true, Relaxed);
+    }
+
     /// Makes room before a table is built.
     pub fn trim(&self) {
-        if is_full(&self.0.load()) {
-            self.0.rcu(|entries| {
+        if is_full(&self.entries.load()) {
+            self.entries.rcu(|entries| {
                 let mut entries = Vec::clone(entries);
                 evict(&mut entries);
                 entries
@@ -85,20 +95,17 @@ impl ViewCache {
         }
     }
 
-    /// The same views after a change to the state of `strands` and of the pools of `nodes`.
-    #[must_use]
-    pub fn refreshed(self, ted: &Ted, strands: &[StrandId], nodes: &[NodeId]) -> Self {
-        let mut shared = self.0.into_inner();
+    pub fn refresh(&mut self, inventory: &Inventory, touched: &Touched) {
+        let mut shared = std::mem::take(&mut self.entries).into_inner();
         let entries = Arc::make_mut(&mut shared);
         entries.retain(|entry| entry.idle.fetch_add(1, Relaxed) < MAX_IDLE_CHANGES);
-        entries.iter_mut().for_each(|entry| Arc::make_mut(&mut entry.view).refresh(ted, strands, nodes));
-        Self(ArcSwap::new(shared))
+        entries.iter_mut().for_each(|entry| Arc::make_mut(&mut entry.view).refresh(inventory, touched));
+        self.entries = ArcSwap::new(shared);
     }
 }
 
 fn is_full(entries: &[Entry]) -> bool {
-    entries.len() >= MAX_VIEWS
-        || entries.iter().map(|entry| entry.view.hierarchy.bytes()).sum::<usize>() > MAX_TABLE_BYTES
+    entries.len() >= MAX_VIEWS || entries.iter().map(|entry| entry.view.bytes()).sum::<usize>() > MAX_TABLE_BYTES
 }
 
 /// Drops the views that have gone unused the longest, until one more fits.

@@ -105,3 +105,12 @@ fn plain_routes_are_the_same_whatever_is_cached() {
         routes_ignore_caches(seed, generator, &network, 300)
     });
 }
+
+#[test]
+fn a_carriers_routes_are_the_same_whatever_is_cached() {
+    on_each(6, |seed| {
+        let mut generator = Generator::for_carriers(seed, &[], &[UnlikeFibres, Restrictions, Asymmetry, Constraints]);
+        let network = with_ties(generator.carrier_mesh(if seed.is_multiple_of(3) { 16 } else { 4 }, 7));
+        routes_ignore_caches(seed, generator, &network, 200)
+    });
+}

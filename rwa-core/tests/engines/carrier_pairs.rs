@@ -116,3 +116,28 @@ fn engines_agree_on_pairs_in_a_mesh() {
     }
     assert!(compared * 5 > cases, "{compared} of {cases}");
 }
+
+#[test]
+fn a_pair_that_runs_out_of_budget_is_no_worse_than_two_searches_in_turn() {
+    let mut cut_short = 0;
+    for seed in seeds(10) {
+        let mut generator = Generator::for_carriers(seed, &[], &[UnlikeFibres, Asymmetry]);
+        let network = generator.carrier_mesh(7, 6);
+        let ted = ted(&network);
+        for _ in 0..4 {
+            let (request, mut engine) = (generator.request(&network), Engine::default());
+            // The least budget that is enough for each search alone leaves nothing for a proof.
+            let Some(known) = (0..20).find_map(|power| {
+                engine.budget = Budget(1 << power);
+                in_turn(engine, &ted, &request)
+            }) else {
+                continue;
+            };
+            let context = format!("seed {seed}, {:?}: {request:?}", engine.budget);
+            let (cost, proven) = valid_pair(engine, &ted, &srlg_diverse(&request)).expect(&context);
+            assert!(cost.is_some_and(|cost| cost <= known), "{cost:?} against {known}, {context}");
+            cut_short += usize::from(!proven);
+        }
+    }
+    assert!(cut_short > 2, "{cut_short}");
+}

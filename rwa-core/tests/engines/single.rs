@@ -28,6 +28,7 @@ pub fn valid_answer(method: Method, ted: &Ted, request: &Request) -> Result<Opti
 pub fn is_exact(case: &Case) -> Result<Option<Route>, String> {
     let (network, request) = (&case.network, &case.set.requests[0]);
     let (ted, large) = (ted(network), ted(&padded(network)));
+    large.prepare();
     let granted = exhaustive::with_wishes_granted(network, request);
     let best = exhaustive::best(network, &granted);
     let rank = |route: &Option<Route>| route.as_ref().map(|route| Rank::of(network, request, route));

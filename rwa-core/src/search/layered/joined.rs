@@ -7,20 +7,22 @@ use std::ops::Range;
 use petgraph::graph::{EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use super::{Edge, Layers};
+use super::Layers;
 use crate::channels::{Channel, bits};
-use crate::problem::{Progress, Tracker};
+use crate::problem::{Progress, Step, Tracker, Walk};
 use crate::rules::Passage;
-use crate::search::{Rank, Score, Step, Walk, Work};
+use crate::score::{Rank, Score};
+use crate::view::LayeredArc;
+use crate::work::Work;
 
 const NO_PATH: u32 = u32::MAX;
 /// The budget counts steps on bit sets, and one of those stands for many here.
 const PATHS_PER_STEP: usize = 8;
 
-/// A path from the tail of an edge's strand to the destination.
+/// A path from the tail of an arc's edge to the destination.
 #[derive(Clone, Copy)]
 struct Path<'a> {
-    edge: EdgeReference<'a, Edge>,
+    arc: EdgeReference<'a, LayeredArc>,
     channel: Channel,
     onward: u32,
     /// The path that was settled at the same vertex and channel before this one.
@@ -51,41 +53,41 @@ pub(super) fn search<'a>(
     let (paths, progress, queue) = Default::default();
     let mut search = Search { layers, tracker, channels, paths, progress, last_settled, queue, effort: 0 };
     let start = tracker.start()?;
-    for edge in graph.edges(NodeIndex::new(problem.destination.index())) {
-        let open =
-            search.channels.clone().map(Channel).filter(|&channel| layers.is_open(edge.weight().strand, channel));
-        search.extend(edge, open, Score::default(), NO_PATH, &start);
+    for arc in graph.edges(NodeIndex::new(problem.destination.index())) {
+        let open = search.channels.clone().map(Channel).filter(|&channel| layers.is_open(arc.weight().edge, channel));
+        search.extend(arc, open, Score::ZERO, NO_PATH, &start);
     }
 
     let (mut best, mut converted) = (None::<(Rank, u32)>, HashSet::new());
     while let Some(Reverse((score, index))) = search.queue.pop() {
-        if best.is_some_and(|(rank, _)| rank.score < score) || !work.spend(search.effort / PATHS_PER_STEP) {
+        if best.is_some_and(|(rank, _)| Rank::behind(rank.score) < Rank::ahead_of(score))
+            || !work.spend(search.effort / PATHS_PER_STEP)
+        {
             break;
         }
         search.effort %= PATHS_PER_STEP;
-        let Path { edge, channel, .. } = search.paths[index as usize];
-        if layers.tail(edge.weight()) == problem.source {
+        let Path { arc, channel, .. } = search.paths[index as usize];
+        if layers.tail(arc.weight()) == problem.source {
             let found = (Rank { score, first_channel: channel }, index);
             best = Some(best.map_or(found, |best| best.min(found)));
             continue;
         }
         let progress = search.progress.get(index as usize).copied().unwrap_or(start);
-        if search.is_beaten(edge.target(), channel, &progress) {
+        if search.is_beaten(arc.target(), channel, &progress) {
             continue;
         }
-        let state = search.state(edge.target(), channel);
+        let state = search.state(arc.target(), channel);
         search.paths[index as usize].earlier = std::mem::replace(&mut search.last_settled[state], index);
-        for next in graph.edges(edge.target()) {
-            let Edge { strand, turn } = next.weight();
+        for next in graph.edges(arc.target()) {
+            let LayeredArc { edge, turn } = next.weight();
             match turn.as_ref().map(|turn| &turn.passage) {
                 Some(Passage::Changes { inputs, outputs, must_differ }) => {
                     // Untracked, only the first path to reach a converter can gain from it.
                     let is_news =
                         |converted: &mut HashSet<_>| *must_differ || !tracker.is_idle() || converted.insert(next.id());
-                    if bits::contains(outputs, channel) && is_news(&mut converted) {
-                        let takes =
-                            |&input: &Channel| layers.is_open(*strand, input) && (!must_differ || input != channel);
-                        search.extend(next, bits::iter(inputs).filter(takes), score, index, &progress);
+                    if outputs.contains(channel) && is_news(&mut converted) {
+                        let takes = |&input: &Channel| inputs.contains(input) && (!must_differ || input != channel);
+                        search.extend(next, bits::iter(layers.open(*edge)).filter(takes), score, index, &progress);
                     }
                 }
                 _ if layers.keeps(next.weight(), channel) => search.extend(next, [channel], score, index, &progress),
@@ -115,29 +117,30 @@ impl<'a> Search<'a> {
 
     fn extend(
         &mut self,
-        edge: EdgeReference<'a, Edge>,
+        arc: EdgeReference<'a, LayeredArc>,
         channels: impl IntoIterator<Item = Channel>,
         score: Score,
         onward: u32,
         progress: &Progress,
     ) {
         let (problem, tracks) = (self.layers.problem, !self.tracker.is_idle());
-        let (strand, turn) = (edge.weight().strand, edge.weight().turn.as_ref());
-        if self.layers.tail(edge.weight()) == problem.destination || turn.is_some_and(|turn| !problem.allows(turn)) {
+        let (id, turn) = (arc.weight().edge, arc.weight().turn.as_ref());
+        let edge = problem.topology.edge(id);
+        if edge.tail == problem.destination || turn.is_some_and(|turn| !problem.allows(edge.head, turn)) {
             return;
         }
         let regenerated = turn.is_some_and(|turn| turn.regenerates);
-        let advanced = if tracks { self.tracker.advance(progress, strand, regenerated) } else { Some(*progress) };
+        let advanced = if tracks { self.tracker.advance(progress, id, regenerated) } else { Some(*progress) };
         let Some(progress) = advanced else { return };
-        let score = score.extended(problem.cost(strand), turn);
+        let score = score + problem.score(id) + turn.map_or(Score::ZERO, |turn| turn.score);
         for channel in channels {
-            if self.is_beaten(edge.target(), channel, &progress) {
+            if self.is_beaten(arc.target(), channel, &progress) {
                 continue;
             }
-            let is_unshared = problem.view.shared(strand).is_some_and(|shared| !bits::contains(shared, channel));
-            let score = if is_unshared { score.with_unshared_hop() } else { score };
+            let is_unshared = problem.shared(id).is_some_and(|shared| !bits::contains(shared, channel));
+            let score = if is_unshared { score + Score::of_unshared(edge.tie_break) } else { score };
             self.queue.push(Reverse((score, self.paths.len() as u32)));
-            self.paths.push(Path { edge, channel, onward, earlier: NO_PATH });
+            self.paths.push(Path { arc, channel, onward, earlier: NO_PATH });
             self.effort += if tracks { 4 * PATHS_PER_STEP } else { PATHS_PER_STEP };
             self.progress.extend(tracks.then_some(progress));
         }
@@ -147,9 +150,9 @@ impl<'a> Search<'a> {
         let mut pools = [None; 2];
         let paths = std::iter::successors(self.paths.get(first as usize), |path| self.paths.get(path.onward as usize));
         let step = |path: &Path| {
-            let Edge { strand, turn } = path.edge.weight();
+            let LayeredArc { edge, turn } = path.arc.weight();
             let pools = std::mem::replace(&mut pools, turn.as_ref().map_or([None; 2], |turn| turn.pools));
-            Step { strand: *strand, channel: path.channel, pools }
+            Step { edge: *edge, channel: path.channel, pools }
         };
         paths.map(step).collect()
     }

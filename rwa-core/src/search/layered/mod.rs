@@ -4,71 +4,35 @@
 
 mod joined;
 
-use std::sync::Arc;
-
 use petgraph::algo::{astar, dijkstra};
-use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
+use petgraph::graph::{EdgeReference, NodeIndex};
 use petgraph::visit::EdgeFiltered;
 use rayon::prelude::*;
 
-use super::{Walk, Work};
+use crate::NodeId;
 use crate::channels::{Channel, bits};
-use crate::problem::{Problem, Tracker};
+use crate::problem::{Problem, Tracker, Walk};
 use crate::rules::{Passage, Turn};
-use crate::topology::StrandId;
-use crate::view::View;
-use crate::{NodeId, Ted};
+use crate::topology::EdgeId;
+use crate::view::{LayeredArc, LayeredGraph};
+use crate::work::Work;
 
-/// Its vertices are those of the view, and its edges run against the strands.
-#[derive(Debug)]
-pub(crate) struct LayeredGraph(DiGraph<(), Edge>);
-
-#[derive(Debug)]
-struct Edge {
-    strand: StrandId,
-    /// The turn off the strand, at a junction.
-    turn: Option<Turn>,
-}
-
-impl LayeredGraph {
-    fn new(ted: &Ted, view: &View) -> Self {
-        let topology = ted.topology();
-        let mut graph = DiGraph::new();
-        (0..view.vertex_count(topology)).for_each(|_| _ = graph.add_node(()));
-        let mut add = |from: usize, strand, turn| {
-            graph.add_edge(
-                NodeIndex::new(from),
-                NodeIndex::new(view.vertex_before(topology, strand)),
-                Edge { strand, turn },
-            );
-        };
-        for strand in topology.strand_ids() {
-            // No edge leads to a junction's own vertex, so only a path that ends there uses these.
-            add(topology.strand(strand).head.index(), strand, None);
-            for turn in view.turns(ted, strand).unwrap_or_default() {
-                add(view.vertex_before(topology, strand), turn.from, Some(turn.clone()));
-            }
-        }
-        Self(graph)
-    }
-}
-
-/// The graph, and the channels that one request may take on each strand.
+/// The graph, and the channels that one request may take on each edge.
 struct Layers<'a> {
     problem: &'a Problem<'a>,
-    graph: &'a DiGraph<(), Edge>,
+    graph: &'a LayeredGraph,
     /// `None` if they are those of the view.
     open: Option<Vec<u64>>,
 }
 
 impl<'a> Layers<'a> {
     fn new(problem: &'a Problem<'a>) -> Self {
-        let graph = &problem.view.layered.get_or_init(|| Arc::new(LayeredGraph::new(problem.ted, problem.view))).0;
+        let graph = problem.view.layered_graph(problem.ted.inventory());
         let open = problem.is_filtered().then(|| {
             let words = problem.view.words();
-            let mut open = vec![u64::MAX; problem.topology.strand_ids().len() * words];
-            for (strand, row) in problem.topology.strand_ids().zip(open.chunks_exact_mut(words)) {
-                if !problem.narrow(strand, row) {
+            let mut open = vec![u64::MAX; problem.topology.edge_ids().len() * words];
+            for (edge, row) in problem.topology.edge_ids().zip(open.chunks_exact_mut(words)) {
+                if !problem.narrow(edge, row) {
                     row.fill(0);
                 }
             }
@@ -77,14 +41,18 @@ impl<'a> Layers<'a> {
         Self { problem, graph, open }
     }
 
-    fn is_open(&self, strand: StrandId, channel: Channel) -> bool {
+    fn open(&self, edge: EdgeId) -> &[u64] {
         let words = self.problem.view.words();
-        let own = self.open.as_ref().map(|open| &open[strand.index() * words..][..words]);
-        bits::contains(own.unwrap_or_else(|| self.problem.view.usable(strand)), channel)
+        let own = self.open.as_ref().map(|open| &open[edge.index() * words..][..words]);
+        own.unwrap_or_else(|| self.problem.view.usable(edge))
     }
 
-    fn tail(&self, edge: &Edge) -> NodeId {
-        self.problem.topology.strand(edge.strand).tail
+    fn is_open(&self, edge: EdgeId, channel: Channel) -> bool {
+        bits::contains(self.open(edge), channel)
+    }
+
+    fn tail(&self, arc: &LayeredArc) -> NodeId {
+        self.problem.topology.edge(arc.edge).tail
     }
 
     fn channels(&self) -> impl IndexedParallelIterator<Item = Channel> {
@@ -95,8 +63,8 @@ impl<'a> Layers<'a> {
     fn search_apart(&self) -> Option<Walk> {
         let problem = self.problem;
         let (start, goal) = (NodeIndex::new(problem.destination.index()), NodeIndex::new(problem.source.index()));
-        let cost = |edge: EdgeReference<Edge>| problem.cost(edge.weight().strand);
-        let in_layer = |channel| move |edge: EdgeReference<Edge>| self.is_open(edge.weight().strand, channel);
+        let cost = |arc: EdgeReference<LayeredArc>| problem.cost(arc.weight().edge);
+        let in_layer = |channel| move |arc: EdgeReference<LayeredArc>| self.is_open(arc.weight().edge, channel);
         let least = |channel| {
             let costs = dijkstra(&EdgeFiltered::from_fn(self.graph, in_layer(channel)), start, Some(goal), cost);
             Some((*costs.get(&goal)?, channel))
@@ -104,19 +72,20 @@ impl<'a> Layers<'a> {
         let (_, channel) = self.channels().filter_map(least).min()?;
 
         let layer = EdgeFiltered::from_fn(self.graph, in_layer(channel));
-        let (_, vertices) = astar(&layer, start, |vertex| vertex == goal, cost, |_| 0)?;
+        let score = |arc: EdgeReference<LayeredArc>| problem.score(arc.weight().edge).bits();
+        let (_, vertices) = astar(&layer, start, |vertex| vertex == goal, score, |_| 0)?;
         let cheapest = |pair: &[NodeIndex]| {
-            let parallel = self.graph.edges_connecting(pair[0], pair[1]).filter(|&edge| in_layer(channel)(edge));
-            parallel.min_by_key(|&edge| cost(edge)).map(|edge| edge.weight().strand)
+            let parallel = self.graph.edges_connecting(pair[0], pair[1]).filter(|&arc| in_layer(channel)(arc));
+            parallel.min_by_key(|&arc| score(arc)).map(|arc| arc.weight().edge)
         };
-        let strands: Vec<_> = vertices.windows(2).rev().map(cheapest).collect::<Option<_>>()?;
-        Some(Walk::transparent(problem, &strands, channel))
+        let edges: Vec<_> = vertices.windows(2).rev().map(cheapest).collect::<Option<_>>()?;
+        Some(Walk::transparent(problem, &edges, channel))
     }
 
-    /// Whether a channel passes an edge unchanged.
-    fn keeps(&self, edge: &Edge, channel: Channel) -> bool {
-        let passes = |turn: &Turn| matches!(&turn.passage, Passage::Keeps(kept) if bits::contains(kept, channel));
-        self.is_open(edge.strand, channel) && edge.turn.as_ref().is_none_or(passes)
+    /// Whether a channel passes an arc unchanged.
+    fn keeps(&self, arc: &LayeredArc, channel: Channel) -> bool {
+        let passes = |turn: &Turn| matches!(&turn.passage, Passage::Keeps(kept) if kept.contains(channel));
+        self.is_open(arc.edge, channel) && arc.turn.as_ref().is_none_or(passes)
     }
 }
 
@@ -126,7 +95,7 @@ pub(super) fn search(problem: &Problem, tracker: &Tracker, work: &mut Work) -> O
         return joined::search(&layers, tracker, 0..view.lanes as u32, work);
     }
     if tracker.is_idle() && !view.has_junctions() && !view.signal.backup {
-        work.spend(problem.topology.strand_ids().len());
+        work.spend(problem.topology.edge_ids().len());
         return layers.search_apart();
     }
     let before = work.clone();

@@ -1,105 +1,111 @@
 //! A* over partial pairs, from one end of a request to the other.
 
-use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::pairs::{NONE, Pair, Pairs};
-use crate::channels::Channels;
-use crate::hierarchy::{End, Guide};
-use crate::problem::Problem;
-use crate::search::Work;
-use crate::topology::StrandId;
-use crate::{LinkId, NodeId, Resource};
+use super::claims::Contested;
+use super::course::Heading;
+use super::pairs::{CostsToGo, Move, NONE, Pair, Pairs, Tip};
+use crate::NodeId;
+use crate::bounds::{End, ReachBounds};
+use crate::cch::Guide;
+use crate::channels::{Channels, bits};
+use crate::impairment::Impairment;
+use crate::rules::Turn;
+use crate::topology::EdgeId;
+use crate::work::Work;
 
-/// For the time that a partial pair takes, and the memory that it holds.
-const STEPS_PER_PAIR: usize = 48;
+/// For the time that a partial pair takes, and the memory that it holds. Each word of a set adds two more.
+const STEPS_PER_PAIR: usize = 32;
 /// So many comparisons with settled pairs take as long as making one pair.
 const COMPARISONS_PER_PAIR: usize = 32;
 
-/// What the searches from both ends have in common.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Course<'a> {
-    /// They have the same view, ends and metric.
-    pub problems: &'a [Problem<'a>; 2],
-    pub shares_nodes: bool,
-    pub is_symmetric: bool,
+pub(super) enum Detail<'a> {
+    /// Without continuity and reach.
+    Sketch,
+    /// With them. If a sketch has given costs, only its places are searched.
+    Exact(Option<&'a CostsToGo>),
 }
 
 #[derive(Debug)]
-pub(super) enum Progress {
+pub(super) enum Outcome {
     Paused,
-    /// The links of the cheapest diverse pair.
-    Found([Vec<LinkId>; 2]),
-    /// The floor is as high as it will get.
-    Ended,
+    /// The edges of the cheapest diverse pair.
+    Found([Vec<EdgeId>; 2]),
+    NoneBelow,
+    GaveUp,
 }
 
 /// One way for one path to go on, or to stay.
 #[derive(Debug)]
-struct Move {
-    strand: Option<StrandId>,
-    tip: NodeId,
+struct Choice {
+    tip: Tip,
     cost: u64,
     /// A bound on the cost from the tip to the goal.
     rest: u64,
-    takes: u64,
-    channels: Channels,
+    /// Where its channels start in the scratch memory.
+    channels: usize,
 }
 
 #[derive(Debug)]
 pub(super) struct Front<'a> {
-    course: Course<'a>,
-    guide: Guide,
-    start: NodeId,
-    goal: NodeId,
-    any: Channels,
-    /// Where the paths of earlier tries crossed. A position here is a bit of [`Pair::taken`].
-    contested: Vec<Resource>,
+    heading: &'a Heading<'a>,
+    detail: Detail<'a>,
+    /// The length of the sets of channels that it keeps.
+    words: usize,
+    bounds: [&'a ReachBounds; 2],
+    guide: Option<&'a Guide>,
+    contested: Contested,
     pairs: Pairs,
     /// Among equal bounds the newest pair comes first, which heads for the goal.
     queue: BinaryHeap<(Reverse<u64>, u32)>,
-    /// By node, on first use: the least cost to the goal on any channel.
-    distances: Vec<OnceCell<Option<u64>>>,
-    /// Scratch memory: the moves of each path.
-    options: [Vec<Move>; 2],
     floor: u64,
     comparisons: usize,
     made: usize,
+    /// Scratch memory: the choices of each path, and their channels.
+    choices: [Vec<Choice>; 2],
+    channels: Vec<u64>,
 }
 
 impl<'a> Front<'a> {
-    /// It heads for the end that `guide` measures from.
-    pub fn new(course: Course<'a>, guide: Guide) -> Self {
-        let (problem, words) = (&course.problems[0], course.problems[0].view.words());
-        let (start, goal) = match guide.end() {
-            End::Source => (problem.destination, problem.source),
-            End::Destination => (problem.source, problem.destination),
-        };
+    pub fn new(heading: &'a Heading<'a>, detail: Detail<'a>, work: &mut Work) -> Self {
+        let is_exact = matches!(detail, Detail::Exact(_));
         let mut front = Self {
-            course,
-            guide,
-            start,
-            goal,
-            any: Channels::any(words),
-            contested: Vec::new(),
-            pairs: Pairs::new(words),
+            heading,
+            detail,
+            words: if is_exact { heading.course.problems[0].view.words() } else { 0 },
+            bounds: [0, 1].map(|path| heading.bounds(path, work)),
+            guide: is_exact.then(|| heading.guide(work)).flatten(),
+            contested: Contested::default(),
+            pairs: Pairs::default(),
             queue: BinaryHeap::new(),
-            distances: vec![OnceCell::new(); problem.topology.node_count()],
-            options: Default::default(),
             floor: 0,
             comparisons: 0,
             made: 0,
+            choices: Default::default(),
+            channels: Vec::new(),
         };
         front.restart();
         front
     }
 
+    /// The exact search within the [`Self::costs_to_go`] of this sketch.
+    pub fn exact<'b>(&self, costs: &'b CostsToGo, work: &mut Work) -> Front<'b>
+    where
+        'a: 'b,
+    {
+        Front { contested: self.contested.clone(), ..Front::new(self.heading, Detail::Exact(Some(costs)), work) }
+    }
+
     fn restart(&mut self) {
-        let root = Pair { tips: [self.start; 2], cost: 0, taken: 0, parent: NONE, moves: [None; 2], swapped: false };
-        self.pairs = Pairs::new(self.any.len());
-        self.queue.clear();
-        self.queue.push((Reverse(0), self.pairs.push(root, [&self.any; 2])));
+        let (node, impairment) = (self.heading.start, Impairment::NONE);
+        let tip = Tip { node, place: node.0, last: None, has_moved: false, impairment, taken: 0 };
+        self.pairs = Pairs::new(self.words);
+        let root = self
+            .pairs
+            .push(Pair { tips: [tip; 2], cost: 0, parent: NONE, swapped: false }, [&Channels::any(self.words); 2]);
+        self.queue = BinaryHeap::from([(Reverse(0), root)]);
     }
 
     /// No diverse pair costs less.
@@ -113,134 +119,193 @@ impl<'a> Front<'a> {
     }
 
     /// Looks for a pair that costs less than `to_beat`, with about `effort` more work.
-    pub fn advance(&mut self, effort: usize, to_beat: u64, work: &mut Work) -> Progress {
+    pub fn advance(&mut self, effort: usize, to_beat: u64, work: &mut Work) -> Outcome {
         let before = self.effort();
-        while self.effort() < before + effort {
-            let Some((Reverse(least), index)) = self.queue.pop().filter(|(least, _)| least.0 < to_beat) else {
+        while self.effort() - before < effort {
+            let Some(&(Reverse(least), index)) = self.queue.peek().filter(|(least, _)| least.0 < to_beat) else {
                 self.floor = to_beat;
-                return Progress::Ended;
+                return Outcome::NoneBelow;
             };
             self.floor = self.floor.max(least);
-            if self.pairs.get(index).0.tips != [self.goal; 2] {
-                self.extend(index, least, to_beat);
-            } else if let Some(end) = self.arrive(index) {
-                return end;
+            if self.pairs.get(index).0.tips.iter().any(|tip| tip.node != self.heading.goal) {
+                if !self.take_next(to_beat, work) {
+                    return Outcome::GaveUp;
+                }
+                continue;
+            }
+            let paths = self.pairs.paths(index);
+            match self.contested.learn(self.heading, &paths) {
+                Some(true) if work.spend(STEPS_PER_PAIR * paths[0].len()) => self.restart(),
+                Some(false) => return Outcome::Found(paths.map(|path| path.iter().map(|step| step.edge).collect())),
+                _ => return Outcome::GaveUp,
             }
         }
-        if work.spend(STEPS_PER_PAIR * (self.effort() - before)) { Progress::Paused } else { Progress::Ended }
+        Outcome::Paused
     }
 
-    /// Both paths are whole. `None` if they cross, and the search has started again.
-    fn arrive(&mut self, index: u32) -> Option<Progress> {
-        let mut paths = self.pairs.paths(index);
-        if self.course.is_symmetric {
-            // The first member is usually the working path.
-            paths.sort_by_key(|path| path.iter().map(|&id| self.course.problems[0].cost(id)).sum::<u64>());
+    /// Goes on past the cheapest pair, and gives bounds that hold for every pair below some cost of at least `limit`.
+    pub fn costs_to_go(&mut self, limit: u64, to_beat: u64, work: &mut Work) -> Option<(CostsToGo, u64)> {
+        while self.queue.peek().is_some_and(|(least, _)| least.0 < limit) {
+            self.take_next(to_beat, work).then_some(())?;
         }
-        let [one, other] = paths.each_ref().map(|path| path.iter().map(|&id| self.claim(id)).collect::<Vec<_>>());
-        let known = self.contested.len();
-        self.contested.extend(one.into_iter().filter(|claim| other.contains(claim)));
-        if self.contested.len() == known {
-            let topology = self.course.problems[0].topology;
-            return Some(Progress::Found(paths.map(|path| path.iter().map(|&id| topology.strand(id).link).collect())));
+        let limit = self.queue.peek().map_or(to_beat, |(least, _)| least.0.min(to_beat));
+        work.spend(self.made).then(|| (self.pairs.costs_to_go(self.heading.goal), limit))
+    }
+
+    /// Extends the first pair of the queue, and says whether the budget covers that.
+    fn take_next(&mut self, to_beat: u64, work: &mut Work) -> bool {
+        let before = self.effort();
+        if let Some((Reverse(least), index)) = self.queue.pop() {
+            self.extend(index, least, to_beat);
         }
-        self.restart();
-        (self.contested.len() > u64::BITS as usize).then_some(Progress::Ended)
+        work.spend((STEPS_PER_PAIR + 2 * self.words) * (self.effort() - before))
     }
 
     fn extend(&mut self, index: u32, least: u64, to_beat: u64) {
         let (survives, compared) = self.pairs.drop_settled(index);
         self.comparisons += compared;
-        if !survives {
-            return;
-        }
-        let (pair, channels) = self.pairs.get(index);
-        let (one, other) = channels.split_at(self.any.len());
-        let stay = |tip, channels: &[u64]| {
-            let rest = self.guide.least(tip, channels)?;
-            Some(Move { strand: None, tip, cost: 0, rest, takes: 0, channels: channels.into() })
-        };
-        let (Some(one), Some(other)) = (stay(pair.tips[0], one), stay(pair.tips[1], other)) else { return };
-        let raised = pair.cost + one.rest + other.rest;
+        let (&pair, channels) = self.pairs.get(index);
+        let rest = |path: usize| self.rest(path, &pair.tips[path], channels[path]);
+        let Some(rests) = survives.then(|| Some([rest(0)?, rest(1)?])).flatten() else { return };
+        let raised = pair.cost + rests[0] + rests[1];
         if raised > least {
             return self.queue.push((Reverse(raised), index));
         }
-        self.pairs.settle(index);
-
+        let (mut choices, mut scratch) = (std::mem::take(&mut self.choices), std::mem::take(&mut self.channels));
+        scratch.clear();
         // From one node both paths move at once, so that they part.
-        let lags = pair.tips.map(|tip| self.lag(tip));
-        let mut options = std::mem::take(&mut self.options);
-        for (path, stay) in [one, other].into_iter().enumerate() {
-            options[path].clear();
-            if lags[path] >= lags[1 - path] {
-                self.find_moves(path, &stay, pair.taken, &mut options[path]);
-            } else {
-                options[path].push(stay);
+        let lags = pair.tips.map(|tip| self.lag(tip.node));
+        for (path, choices) in choices.iter_mut().enumerate() {
+            choices.clear();
+            if lags[path] < lags[1 - path] {
+                let tip = Tip { has_moved: false, ..pair.tips[path] };
+                choices.push(Choice { tip, cost: 0, rest: rests[path], channels: scratch.len() });
+                scratch.extend_from_slice(channels[path]);
+            } else if pair.tips[path].node != self.heading.goal {
+                self.find_moves(path, &pair, channels[path], choices, &mut scratch);
             }
         }
-        for one in &options[0] {
-            for other in &options[1] {
-                let least = pair.cost + one.cost + one.rest + other.cost + other.rest;
-                if least < to_beat && self.are_apart([one, other]) {
-                    self.enqueue(index, &pair, [one, other], least);
-                }
+        self.pairs.settle(index);
+        for one in &choices[0] {
+            for other in &choices[1] {
+                self.enqueue(index, &pair, [one, other], &scratch, to_beat);
             }
         }
-        self.options = options;
+        (self.choices, self.channels) = (choices, scratch);
     }
 
-    fn enqueue(&mut self, parent: u32, before: &Pair, moves @ [one, other]: [&Move; 2], least: u64) {
-        let swapped = self.course.is_symmetric && one.tip > other.tip;
-        let placed = if swapped { [other, one] } else { moves };
-        let pair = Pair {
-            tips: placed.map(|each| each.tip),
-            cost: before.cost + one.cost + other.cost,
-            taken: before.taken | one.takes | other.takes,
-            parent,
-            moves: moves.map(|each| each.strand),
-            swapped,
-        };
+    #[inline]
+    fn enqueue(
+        &mut self,
+        parent: u32,
+        before: &Pair,
+        choices @ [one, other]: [&Choice; 2],
+        channels: &[u64],
+        to_beat: u64,
+    ) {
+        let cost = before.cost + one.cost + other.cost;
+        let mut least = cost + one.rest + other.rest;
+        if least >= to_beat || !self.are_apart(before, [&one.tip, &other.tip]) {
+            return;
+        }
+        let swapped = self.heading.course.is_symmetric && one.tip.place > other.tip.place;
+        let placed = if swapped { [other, one] } else { choices };
+        let pair = Pair { tips: placed.map(|choice| choice.tip), cost, parent, swapped };
+        if let Detail::Exact(Some(costs)) = self.detail {
+            let Some(rest) = costs.get(&pair.places()).filter(|&rest| cost + rest < to_beat) else { return };
+            least = least.max(cost + rest);
+        }
         self.made += 1;
-        self.queue.push((Reverse(least), self.pairs.push(pair, placed.map(|each| &*each.channels))));
+        let index = self.pairs.push(pair, placed.map(|choice| &channels[choice.channels..][..self.words]));
+        self.queue.push((Reverse(least), index));
     }
 
     /// An order of the nodes in which the goal is the least.
     fn lag(&self, node: NodeId) -> (bool, Option<u64>, NodeId) {
-        (node != self.goal, *self.distances[node.index()].get_or_init(|| self.guide.least(node, &self.any)), node)
+        (node != self.heading.goal, self.bounds[0].least(node, Impairment::NONE), node)
     }
 
-    fn find_moves(&self, path: usize, from: &Move, taken: u64, moves: &mut Vec<Move>) {
-        let problem = &self.course.problems[path];
-        let step = |strand: StrandId| {
-            let (tip, claim, mut channels) = (self.tip(strand), self.claim(strand), from.channels.clone());
-            let takes = self.contested.iter().position(|&each| each == claim).map_or(0, |bit| 1 << bit);
-            (tip != self.start && taken & takes == 0 && problem.narrow(strand, &mut channels)).then_some(())?;
-            let rest = self.guide.least(tip, &channels)?;
-            Some(Move { strand: Some(strand), tip, cost: problem.cost(strand), rest, takes, channels })
+    #[inline]
+    fn rest(&self, path: usize, tip: &Tip, channels: &[u64]) -> Option<u64> {
+        let least = self.bounds[path].least(tip.node, tip.impairment)?;
+        self.guide.map_or(Some(least), |guide| Some(least.max(guide.least(tip.node, channels)?)))
+    }
+
+    fn find_moves(&self, path: usize, pair: &Pair, before: &[u64], choices: &mut Vec<Choice>, scratch: &mut Vec<u64>) {
+        let (heading, from, is_exact) = (self.heading, &pair.tips[path], self.words > 0);
+        let (problem, backwards) = (&heading.course.problems[path], heading.end == End::Source);
+        let mut take = |edge: EdgeId, turn: Option<&Turn>| {
+            let (node, step) = (heading.tip(edge), Move { edge, pools: turn.map_or([None; 2], |turn| turn.pools) });
+            (node != heading.start).then_some(())?;
+            let taken = self.contested.after(heading, path, step, [from.taken, pair.tips[1 - path].taken])?;
+            let mut impairment =
+                if turn.is_some_and(|turn| turn.regenerates) { Impairment::NONE } else { from.impairment };
+            let start = scratch.len();
+            scratch.extend_from_slice(before);
+            let channels = &mut scratch[start..];
+            if is_exact {
+                let passes = turn.is_none_or(|Turn { passage, .. }| {
+                    if backwards { passage.backward(before, channels) } else { passage.forward(before, channels) }
+                });
+                (passes && problem.narrow(edge, channels)).then_some(())?;
+                impairment = problem.variant.reach.map_or(impairment, |_| impairment.plus(problem.impairment(edge)));
+            } else if problem.is_filtered() {
+                (!bits::is_empty(&problem.open(edge))).then_some(())?;
+            } else {
+                problem.view.usable(edge).iter().find(|&&word| word != 0)?;
+            }
+            let tip =
+                Tip { node, place: heading.place(path, edge), last: Some(step), has_moved: true, impairment, taken };
+            let cost = problem.cost(edge) + turn.map_or(0, |turn| turn.score.cost());
+            choices.push(Choice { rest: self.rest(path, &tip, channels)?, tip, cost, channels: start });
+            Some(())
         };
-        match self.guide.end() {
-            End::Source => moves.extend(problem.topology.incoming(from.tip).filter_map(step)),
-            End::Destination => moves.extend(problem.topology.outgoing(from.tip).iter().copied().filter_map(step)),
+        let mut follow = |edge| {
+            let turns = from.last.and_then(|Move { edge: last, .. }| {
+                if backwards { problem.turns_between(edge, last) } else { problem.turns_between(last, edge) }
+            });
+            match turns {
+                None => _ = take(edge, None),
+                Some(turns) if is_exact => turns.for_each(|turn| _ = take(edge, Some(turn))),
+                // In a sketch, a converter serves only where the ports are not connected.
+                Some(turns) => {
+                    let turns = smallvec::SmallVec::<[_; 4]>::from_iter(turns);
+                    let direct = turns.iter().position(|turn| turn.pools == [None; 2]);
+                    turns[direct.map_or(0..turns.len(), |at| at..at + 1)]
+                        .iter()
+                        .for_each(|turn| _ = take(edge, Some(turn)));
+                }
+            }
+        };
+        if backwards {
+            problem.topology.incoming(from.node).for_each(follow);
+        } else {
+            problem.topology.outgoing(from.node).iter().for_each(|&edge| follow(edge));
         }
     }
 
-    fn are_apart(&self, [one, other]: [&Move; 2]) -> bool {
-        let topology = self.course.problems[0].topology;
-        let links = [one, other].map(|each| each.strand.map(|id| topology.strand(id).link));
-        links[0] != links[1] && (one.tip != other.tip || one.tip == self.goal || self.course.shares_nodes)
-    }
-
-    /// Where a path stands after it has grown by a strand.
-    fn tip(&self, strand: StrandId) -> NodeId {
-        let strand = self.course.problems[0].topology.strand(strand);
-        if self.guide.end() == End::Source { strand.tail } else { strand.head }
-    }
-
-    /// What a path denies to the other by taking a strand.
-    fn claim(&self, strand: StrandId) -> Resource {
-        match self.tip(strand) {
-            tip if tip != self.goal && !self.course.shares_nodes => Resource::Node(tip),
-            _ => Resource::Link(self.course.problems[0].topology.strand(strand).link),
+    /// Whether the paths keep clear of each other, as far as their tips before and after a step show.
+    #[inline]
+    fn are_apart(&self, before: &Pair, tips @ [one, other]: [&Tip; 2]) -> bool {
+        let course = self.heading.course;
+        let edge = |tip: &Tip| tip.last.map(|step| step.edge);
+        let share_risk = |own: Option<EdgeId>, theirs: Option<EdgeId>| {
+            own.zip(theirs).is_some_and(|(own, theirs)| {
+                course.risks(0, own).any(|risk| course.risks(1, theirs).any(|same| same == risk))
+            })
+        };
+        if one.has_moved && other.has_moved {
+            let [one_link, other_link] = tips.map(|tip| edge(tip).map(|edge| course.topology.edge(edge).link));
+            let [own, theirs] = [0, 1].map(|path| [edge(&before.tips[path]), edge(tips[path])]);
+            let cross = || own.iter().any(|&own| theirs.iter().any(|&theirs| share_risk(own, theirs)));
+            if one_link == other_link || course.has_shared_risk(before.tips[0].node) && cross() {
+                return false;
+            }
         }
+        let may_meet = || {
+            (one.node == self.heading.goal || !course.separation.nodes)
+                && !(course.has_shared_risk(one.node) && share_risk(edge(one), edge(other)))
+        };
+        self.contested.allows([one.taken, other.taken]) && (one.node != other.node || may_meet())
     }
 }

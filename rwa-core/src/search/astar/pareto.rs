@@ -1,0 +1,248 @@
+//! A* that keeps, for each channel, every path that no other beats in score, impairment and progress together.
+//!
+//! Most of the paths that are queued never come up, so the channels of one are worked out only when it does.
+
+use multiversion::multiversion;
+
+use super::Bounds;
+use super::memory::{Entry, Memory, NONE, Place, Queued, Settled};
+use crate::NodeId;
+use crate::channels::{Channels, bits};
+use crate::impairment::Impairment;
+use crate::problem::{Problem, Progress, Tracker};
+use crate::score::Score;
+use crate::work::Work;
+
+/// An entry with a [`Progress`] is large, and this keeps the memory of a search within some tens of megabytes.
+const STEPS_PER_TRACKED_ENTRY: usize = 16;
+/// So many comparisons with settled paths are one step, unless their channels are needed.
+const COMPARISONS_PER_STEP: usize = 4;
+/// After so many paths have passed a vertex, a greedy search lets only those pass that bring a new channel.
+const GREEDY_VISITS: usize = 4;
+
+/// The [`Queued::note`] of a path that takes any channel of its first edge, a shared one, or one of its own.
+const ANY: u32 = 0;
+const SHARED: u32 = 1;
+const UNSHARED: u32 = 2;
+
+pub(super) fn search(
+    problem: &Problem,
+    tracker: &Tracker,
+    bounds: Bounds,
+    is_greedy: bool,
+    within: Channels,
+    memory: &mut Memory,
+    work: &mut Work,
+) {
+    let mut search =
+        Search { problem, tracker, tracks: tracker.tracks_more_than_reach(), is_greedy, bounds, memory, work };
+    match within[..] {
+        [low, high] => search.run(&mut [low, high], &mut [0; 2]),
+        _ => run_wide(&mut search, within),
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn run_wide(search: &mut Search, mut within: Channels) {
+    let mut covered = within.clone();
+    search.run(&mut within, &mut covered);
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    tracker: &'a Tracker<'a>,
+    /// Whether each entry has a [`Progress`].
+    tracks: bool,
+    is_greedy: bool,
+    bounds: Bounds<'a>,
+    memory: &'a mut Memory,
+    work: &'a mut Work,
+}
+
+/// Whether a path has been settled at a vertex that is as good as a new one, channels aside.
+#[derive(Clone, Copy, Default)]
+struct Preceded {
+    in_all: bool,
+    but_for_impairment: bool,
+}
+
+impl Search<'_> {
+    /// `here` holds the channels to start with.
+    #[inline(always)]
+    fn run(&mut self, here: &mut [u64], covered: &mut [u64]) {
+        let (problem, topology, covered) = (self.problem, self.problem.topology, &mut covered[..here.len()]);
+        let Some(mut progress) = self.tracker.start() else { return };
+        self.memory.keep(here);
+        topology
+            .incoming(problem.destination)
+            .for_each(|edge| self.enqueue(Entry { edge, ..Entry::START }, false, &progress));
+
+        while let Some(Queued { least, entry: index, note }) = self.memory.next() {
+            let entry = self.memory.entries[index as usize];
+            let edge = topology.edge(entry.edge);
+            if !self.work.spend(2 + here.len() / 4) {
+                return;
+            } else if !self.work_out_channels(&entry, note, here) || !self.memory.may_win(problem, least, here) {
+                continue;
+            } else if edge.tail == problem.source {
+                self.memory.arrive(entry, here);
+                self.memory.progress.resize(usize::from(self.tracks) * self.memory.entries.len(), progress);
+                continue;
+            } else if self.is_greedy && self.visits(entry.onward, edge.tail) {
+                continue;
+            } else if self.tracks {
+                progress = self.memory.progress[index as usize];
+            }
+            let Some(preceded) = self.settle(index, &progress, here, covered) else { continue };
+            let rest = Entry { onward: index, turn: NONE, ..self.memory.entries[index as usize] };
+            let Some(turns) = problem.turns(entry.edge) else {
+                // Turning back visits a node twice, but the paths that this one has beaten rely on its doing so.
+                let may_go_back = self.tracks || problem.view.is_junction(edge.head);
+                for from in
+                    topology.incoming(edge.tail).filter(|&from| may_go_back || topology.edge(from).tail != edge.head)
+                {
+                    self.enqueue(Entry { edge: from, ..rest }, false, &progress);
+                }
+                continue;
+            };
+            for (turn, position) in turns.iter().zip(0..) {
+                // Only the first arrival gains from a pool, or a later one that has suffered less.
+                let is_late = if turn.regenerates { preceded.but_for_impairment } else { preceded.in_all };
+                if is_late && turn.passage.forgets_the_channel() || !problem.allows(edge.tail, turn) {
+                    continue;
+                }
+                let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
+                let turned = Entry { score: rest.score + turn.score, impairment, turn: position, ..rest };
+                for from in topology.incoming(edge.tail).filter(|&from| turn.starts_on(from)) {
+                    self.enqueue(Entry { edge: from, ..turned }, turn.regenerates, &progress);
+                }
+            }
+        }
+    }
+
+    /// Queues the path that `entry` describes. It does not count its own edge yet, and has the channels of the rest.
+    #[inline(always)]
+    fn enqueue(&mut self, mut entry: Entry, regenerated: bool, progress: &Progress) {
+        let (problem, edge) = (self.problem, self.problem.topology.edge(entry.edge));
+        self.work.spend(1);
+        entry.score = entry.score + problem.score(entry.edge);
+        if problem.variant.reach.is_some() {
+            entry.impairment = entry.impairment.plus(problem.impairment(entry.edge));
+        }
+        let to_source = self.bounds.least(edge.tail, entry.impairment).filter(|_| edge.tail != problem.destination);
+        let Some(mut to_source) = to_source.filter(|rest| entry.score.cost() + rest <= self.memory.best.0.score.cost())
+        else {
+            return;
+        };
+        let mut advanced = None;
+        if self.tracks {
+            let Some(progress) = self.tracker.advance(progress, entry.edge, regenerated) else { return };
+            to_source = to_source.max(self.tracker.estimate(&progress, edge.tail));
+            advanced = Some(progress);
+            self.work.spend(STEPS_PER_TRACKED_ENTRY);
+        }
+        let mut push = |entry: Entry, note| {
+            let memory = &mut *self.memory;
+            memory.queue.push(Queued {
+                least: entry.score + Score::of_cost(to_source),
+                entry: memory.entries.len() as u32,
+                note,
+            });
+            memory.entries.push(entry);
+            if let Some(progress) = advanced {
+                memory.progress.push(progress);
+            }
+        };
+        if problem.view.signal.backup {
+            push(entry, SHARED);
+            push(Entry { score: entry.score + Score::of_unshared(edge.tie_break), ..entry }, UNSHARED);
+        } else {
+            push(entry, ANY);
+        }
+    }
+
+    /// Sets `channels` to those of a path that has come up, and says whether there are any.
+    #[inline(always)]
+    fn work_out_channels(&self, entry: &Entry, note: u32, channels: &mut [u64]) -> bool {
+        let (problem, after) = (self.problem, &self.memory.channels[entry.channels..][..channels.len()]);
+        let turns =
+            (entry.turn != NONE).then(|| problem.turns(self.memory.entries[entry.onward as usize].edge)).flatten();
+        let passes = match turns {
+            Some(turns) => turns[entry.turn as usize].passage.backward(after, channels),
+            None => {
+                channels.copy_from_slice(after);
+                true
+            }
+        };
+        passes
+            && problem.narrow(entry.edge, channels)
+            && problem.shared(entry.edge).is_none_or(|shared| {
+                if note == SHARED { bits::intersect(channels, shared) } else { bits::subtract(channels, shared) }
+            })
+    }
+
+    /// Takes out the channels on which a path as good has passed the vertex, and records the path if any are left.
+    #[inline(always)]
+    fn settle(
+        &mut self,
+        index: u32,
+        progress: &Progress,
+        channels: &mut [u64],
+        covered: &mut [u64],
+    ) -> Option<Preceded> {
+        let (memory, words) = (&mut *self.memory, channels.len());
+        let Entry { score, impairment, edge, .. } = memory.entries[index as usize];
+        let place = &mut memory.places[self.problem.view.vertex_before(self.problem.topology, edge)];
+        let earlier = if place.generation == memory.generation { place.position } else { NONE };
+        let is_ahead = |one: &Settled, score: Score, progress: &Progress| {
+            one.score <= score && (!self.tracks || memory.progress[one.entry as usize].is_as_good_as(progress))
+        };
+        let (mut preceded, mut covers_all, mut latest) = (Preceded::default(), true, None::<&Settled>);
+        let (mut next, mut compared, mut steps) = (earlier, 0, 0);
+        covered.fill(0);
+        while let Some(other) = memory.settled.get(next as usize) {
+            (next, compared) = (other.earlier, compared + 1);
+            let is_ahead = is_ahead(other, score, progress);
+            preceded.but_for_impairment |= is_ahead;
+            if !(is_ahead && other.impairment.is_no_worse_than(impairment)
+                || self.is_greedy && compared > GREEDY_VISITS)
+            {
+                covers_all = false;
+                continue;
+            }
+            // What the latest one covers includes all that were as good as itself.
+            if self.tracks
+                || latest.is_none_or(|latest| {
+                    other.score > latest.score || !other.impairment.is_no_worse_than(latest.impairment)
+                })
+            {
+                bits::unite(covered, &memory.channels[other.covered..][..words]);
+                (latest, steps) = (Some(other), steps + 1 + words / 8);
+            }
+            preceded.in_all = true;
+            if other.covers_all {
+                break;
+            }
+        }
+        (self.work.spend(steps + compared / COMPARISONS_PER_STEP) && bits::subtract(channels, covered)).then_some(())?;
+        *place = Place { generation: memory.generation, position: memory.settled.len() as u32 };
+        let own = memory.keep(channels);
+        memory.entries[index as usize].channels = own;
+        bits::unite(covered, channels);
+        let covered = if preceded.in_all { memory.keep(covered) } else { own };
+        memory.settled.push(Settled { score, impairment, entry: index, earlier, covers_all, covered });
+        Some(preceded)
+    }
+
+    #[cold]
+    fn visits(&mut self, mut index: u32, node: NodeId) -> bool {
+        let mut hops = 0;
+        while let Some(entry) = self.memory.entries.get(index as usize) {
+            if self.problem.topology.edge(entry.edge).tail == node {
+                return true;
+            }
+            (index, hops) = (entry.onward, hops + 1);
+        }
+        !self.work.spend(hops / COMPARISONS_PER_STEP)
+    }
+}

@@ -1,0 +1,30 @@
+//! What a route is, in the snapshot that it was computed on.
+
+use super::Ted;
+use crate::topology::EdgeId;
+use crate::{Cost, Kilometres, Metric, NodeId, Route};
+
+impl Route {
+    /// The sum of a metric over its links.
+    pub fn metric(&self, ted: &Ted, metric: Metric) -> Cost {
+        let attributes = self.hops.iter().filter_map(|hop| ted.link(hop.link).attributes(hop.direction));
+        Cost(attributes.map(|attributes| u64::from(attributes.metric(metric))).sum())
+    }
+
+    /// The sum of the lengths of its links, if each has one.
+    pub fn length(&self, ted: &Ted) -> Option<Kilometres> {
+        let lengths = self.hops.iter().map(|hop| Some(ted.link(hop.link).attributes(hop.direction)?.length?.0));
+        lengths.sum::<Option<f64>>().map(Kilometres)
+    }
+
+    /// Its nodes, from the source to the destination.
+    pub fn nodes<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = NodeId> + 'a {
+        let source = self.hops.first().map(|hop| ted.link(hop.link).tail(hop.direction).node);
+        source.into_iter().chain(self.hops.iter().map(|hop| ted.link(hop.link).head(hop.direction).node))
+    }
+
+    /// The edges of its hops.
+    pub(crate) fn edges<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = EdgeId> + 'a {
+        self.hops.iter().filter_map(|hop| ted.topology().find_edge(hop.link, hop.fibre, hop.direction))
+    }
+}
