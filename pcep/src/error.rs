@@ -3,8 +3,8 @@
 use gmpls::FieldError;
 use thiserror::Error;
 
-use crate::object::ErrorCode;
-use crate::tlv::TlvType;
+use crate::code_points::TlvType;
+use crate::error_code::ErrorCode;
 
 /// A message whose lengths do not add up. Nothing after it can be trusted, so it ends the session.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Error)]

@@ -49,8 +49,10 @@
 
 mod address;
 mod client;
+mod code_points;
 mod codec;
 mod error;
+mod error_code;
 mod message;
 mod message_writer;
 pub mod object;

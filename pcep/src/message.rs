@@ -2,12 +2,11 @@
 
 use bytes::BytesMut;
 
+use crate::code_points::code_point;
 use crate::object::{Close, CloseReason, ErrorCode, Object, ObjectBody, PcepError};
-use crate::wire::{Writer, code_point};
+use crate::wire::{VERSION, Writer};
 use crate::{FramingError, MessageWriter, TooLong};
 
-/// The only version of PCEP.
-pub(crate) const VERSION: u8 = 1;
 /// The size of a message's header, and of an object's.
 const HEADER: usize = 4;
 

@@ -7,42 +7,8 @@ use gmpls::Field;
 
 use crate::Fault;
 
-/// Defines a number from an IANA registry as a newtype, so that unassigned values survive.
-macro_rules! code_point {
-    ($(#[$doc:meta])* $name:ident($int:ty) { $($constant:ident = $value:literal $text:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(pub $int);
-
-        impl $name {
-            $(#[doc = concat!($text, ".")] pub const $constant: Self = Self($value);)*
-
-            /// The registered name, if this crate knows it.
-            pub const fn name(self) -> Option<&'static str> {
-                match self.0 {
-                    $($value => Some($text),)*
-                    _ => None,
-                }
-            }
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                match self.name() {
-                    Some(name) => f.write_str(name),
-                    None => write!(f, "{}", self.0),
-                }
-            }
-        }
-
-        impl std::fmt::Debug for $name {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                write!(f, "{}({self})", stringify!($name))
-            }
-        }
-    };
-}
-pub(crate) use code_point;
+/// The only version of PCEP.
+pub(crate) const VERSION: u8 = 1;
 
 /// The bytes of an object, TLV or subobject that are still to be read.
 pub(crate) struct Reader<'a>(pub &'a [u8]);

@@ -1,27 +1,11 @@
 //! The objects of inter-layer path computation (RFC 8282, 3).
 
-use gmpls::{FieldError, Layer};
-
-use super::Format;
+use super::{Format, LayerCodes};
 use crate::Fault;
 use crate::tlv::{self, Tlv};
 use crate::wire::{Reader, Writer};
 
-/// A switching type and an encoding type as their numbers, which need not be known ones.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct LayerCodes {
-    /// The switching type.
-    pub switching: u8,
-    /// The LSP encoding type. In SWITCH-LAYER, zero means any.
-    pub encoding: u8,
-}
-
 impl LayerCodes {
-    /// The layer, if both numbers are known.
-    pub fn layer(self) -> Result<Layer, FieldError> {
-        Layer::from_codes(self.switching, self.encoding)
-    }
-
     fn decode(body: &mut Reader<'_>) -> Result<Self, Fault> {
         let [switching, encoding, _, _] = body.array()?;
         Ok(Self { switching, encoding })
@@ -29,12 +13,6 @@ impl LayerCodes {
 
     fn encode(self, out: &mut Writer<'_>) {
         out.bytes(&[self.switching, self.encoding, 0, 0]);
-    }
-}
-
-impl From<Layer> for LayerCodes {
-    fn from(layer: Layer) -> Self {
-        Self { switching: layer.switching.code(), encoding: layer.encoding.code() }
     }
 }
 

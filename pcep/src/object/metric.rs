@@ -1,9 +1,10 @@
 //! What to minimise and what to bound: METRIC (RFC 5440, 7.8), OF (RFC 5541, 3.1) and BU (RFC 8233, 3.2).
 
-use super::Format;
+use super::{Format, Objective};
 use crate::Fault;
+use crate::code_points::code_point;
 use crate::tlv::{self, Tlv};
-use crate::wire::{Reader, Writer, code_point};
+use crate::wire::{Reader, Writer};
 
 code_point! {
     /// What a METRIC object measures. Delays are in microseconds.
@@ -46,21 +47,6 @@ impl Format for Metric {
     fn encode(&self, out: &mut Writer<'_>) {
         out.bytes(&[0, 0, u8::from(self.computed) << 1 | u8::from(self.bound), self.kind.0]);
         out.f32(self.value);
-    }
-}
-
-code_point! {
-    /// The code of an objective function.
-    Objective(u16) {
-        MINIMUM_COST = 1 "minimum cost path",
-        MINIMUM_LOAD = 2 "minimum load path",
-        MAXIMUM_RESIDUAL_BANDWIDTH = 3 "maximum residual bandwidth path",
-        MINIMUM_AGGREGATE_BANDWIDTH = 4 "minimum aggregate bandwidth consumption",
-        MINIMUM_MOST_LOADED_LINK = 5 "minimum load of the most loaded link",
-        MINIMUM_CUMULATIVE_COST = 6 "minimum cumulative cost",
-        MINIMUM_LOSS = 9 "minimum packet loss path",
-        MAXIMUM_UNDER_UTILIZED = 10 "maximum under-utilized path",
-        MAXIMUM_RESERVED_UNDER_UTILIZED = 11 "maximum reserved under-utilized path",
     }
 }
 

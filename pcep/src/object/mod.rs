@@ -20,22 +20,25 @@ mod wavelength;
 pub use bandwidth::{Amount, Bandwidth, LoadBalancing};
 pub use close::{Close, CloseReason};
 pub use end_points::{EndPoints, Endpoint};
-pub use error::{ErrorCode, PcepError};
-pub use layer::{AdaptationCapability, InterLayer, LayerCodes, LayerRule, ServerIndication, SwitchLayer};
+pub use error::PcepError;
+pub use layer::{AdaptationCapability, InterLayer, LayerRule, ServerIndication, SwitchLayer};
 pub use lspa::Lspa;
-pub use metric::{BandwidthUtilization, Metric, MetricType, Objective, ObjectiveFunction, UtilizationType};
+pub use metric::{BandwidthUtilization, Metric, MetricType, ObjectiveFunction, UtilizationType};
 pub use monitoring::{Monitoring, MonitoringFlags, Overload, PccId, PceId, ProcessingTime};
-pub use no_path::{NoPath, NoPathFlags, NoPathNature};
+pub use no_path::{NoPath, NoPathNature};
 pub use notification::{Notification, NotificationKind};
 pub use open::Open;
 pub use route::{Ero, Iro, PathKeys, Rro, Xro};
-pub use rp::{Granularity, RequestId, Rp, RpFlags};
+pub use rp::{Granularity, Rp, RpFlags};
 pub use svec::{Svec, SvecFlags};
 pub use vendor::VendorInformation;
 pub use wavelength::WavelengthAssignment;
 
 use crate::Fault;
-use crate::wire::{Reader, Writer, code_point};
+use crate::code_points::code_point;
+pub use crate::code_points::{LayerCodes, NoPathFlags, Objective, RequestId};
+pub use crate::error_code::ErrorCode;
+use crate::wire::{Reader, Writer};
 
 code_point! {
     /// The class of an object.

@@ -2,8 +2,9 @@
 
 use super::Format;
 use crate::Fault;
+use crate::code_points::code_point;
 use crate::tlv::{self, Tlv};
-use crate::wire::{Reader, Writer, code_point};
+use crate::wire::{Reader, Writer};
 
 code_point! {
     /// A Notification-type in the high byte, and its Notification-value in the low one.

@@ -2,9 +2,8 @@
 
 use super::Format;
 use crate::Fault;
-use crate::message::VERSION;
 use crate::tlv::{self, SetupType, SetupTypes, SrCapability, Tlv};
-use crate::wire::{Reader, Writer};
+use crate::wire::{Reader, VERSION, Writer};
 
 /// What one side of a session announces.
 #[derive(Debug, Clone, PartialEq)]

@@ -1,8 +1,6 @@
 //! The RP object (RFC 5440, 7.4).
 
-use std::fmt;
-
-use super::Format;
+use super::{Format, RequestId};
 use crate::Fault;
 use crate::tlv::{self, SetupType, Tlv};
 use crate::wire::{Reader, Writer};
@@ -10,16 +8,6 @@ use crate::wire::{Reader, Writer};
 const PRIORITY_MASK: u32 = 0x7;
 const GRANULARITY_SHIFT: u32 = 15;
 const FLAGS_MASK: u32 = !(PRIORITY_MASK | 3 << GRANULARITY_SHIFT);
-
-/// The number that ties a response to its request. Zero is invalid.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RequestId(pub u32);
-
-impl fmt::Display for RequestId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
 
 bitflags::bitflags! {
     /// The single-bit flags of an RP. Unassigned bits are kept.

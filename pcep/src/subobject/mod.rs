@@ -13,7 +13,8 @@ pub use label::HopLabel;
 pub use segment::{Segment, SegmentTarget, Sid};
 
 use crate::Fault;
-use crate::wire::{Reader, Writer, code_point};
+use crate::code_points::code_point;
+use crate::wire::{Reader, Writer};
 
 /// An entry of an ERO, IRO or PATH-KEY object.
 #[derive(Debug, Clone, PartialEq)]

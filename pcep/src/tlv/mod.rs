@@ -9,39 +9,10 @@ pub use protection::Protection;
 pub use setup_type::{SetupType, SetupTypes, SrCapability};
 pub use wavelength::{Links, SelectionMethod, WavelengthAllocation, WavelengthRestriction, WavelengthSelection};
 
-use crate::object::{LayerCodes, NoPathFlags, Objective, RequestId};
-use crate::wire::{Reader, Writer, code_point, padding};
+pub use crate::code_points::TlvType;
+use crate::code_points::{LayerCodes, NoPathFlags, Objective, RequestId};
+use crate::wire::{Reader, Writer, padding};
 use crate::{Address, Fault};
-
-code_point! {
-    /// The type of a TLV.
-    TlvType(u16) {
-        NO_PATH_VECTOR = 1 "NO-PATH-VECTOR",
-        OVERLOADED_DURATION = 2 "OVERLOADED-DURATION",
-        REQUEST_MISSING = 3 "REQ-MISSING",
-        OBJECTIVES = 4 "OF-List",
-        ORDER = 5 "Order",
-        VENDOR_INFORMATION = 7 "VENDOR-INFORMATION",
-        WAVELENGTH_SELECTION = 8 "Wavelength Selection",
-        WAVELENGTH_RESTRICTION = 9 "Wavelength Restriction",
-        WAVELENGTH_ALLOCATION = 10 "Wavelength Allocation",
-        INTERFACE_CLASSES = 11 "Optical Interface Class List",
-        CLIENT_SIGNALS = 12 "Client Signal Information",
-        STATEFUL_CAPABILITY = 16 "STATEFUL-PCE-CAPABILITY",
-        SYMBOLIC_PATH_NAME = 17 "SYMBOLIC-PATH-NAME",
-        IPV4_LSP_IDENTIFIERS = 18 "IPV4-LSP-IDENTIFIERS",
-        SR_CAPABILITY = 26 "SR-PCE-CAPABILITY",
-        SETUP_TYPE = 28 "PATH-SETUP-TYPE",
-        SETUP_TYPES = 34 "PATH-SETUP-TYPE-CAPABILITY",
-        IPV4_ADDRESS = 39 "IPV4-ADDRESS",
-        IPV6_ADDRESS = 40 "IPV6-ADDRESS",
-        UNNUMBERED_ENDPOINT = 41 "UNNUMBERED-ENDPOINT",
-        LABEL_REQUEST = 42 "LABEL-REQUEST",
-        LABEL_SET = 43 "LABEL-SET",
-        PROTECTION = 44 "PROTECTION-ATTRIBUTE",
-        GMPLS_CAPABILITY = 45 "GMPLS-CAPABILITY",
-    }
-}
 
 /// A TLV.
 #[derive(Debug, Clone, PartialEq)]

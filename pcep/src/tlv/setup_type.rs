@@ -2,7 +2,8 @@
 
 use super::{Tlv, TlvType};
 use crate::Fault;
-use crate::wire::{Reader, Writer, code_point, padding};
+use crate::code_points::code_point;
+use crate::wire::{Reader, Writer, padding};
 
 code_point! {
     /// How a path is set up.

@@ -2,7 +2,8 @@
 
 use gmpls::LabelSetField;
 
-use crate::wire::{Reader, Writer, code_point};
+use crate::code_points::code_point;
+use crate::wire::{Reader, Writer};
 use crate::{Address, Fault};
 
 code_point! {
