@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::Openings;
 use crate::impairment::Impairment;
-use crate::topology::{Topology, section, starts};
+use crate::topology::{EdgeId, Topology, section, starts};
 use crate::{Metric, NodeId};
 
 /// The end of a request that bounds are measured from.
@@ -34,39 +34,61 @@ pub(crate) struct ReachBounds {
     first_way: Box<[u32]>,
 }
 
+/// The open edges that lead away from the origin: where to, at what cost and with what impairment.
+struct Arcs {
+    all: Vec<(NodeId, u32, Impairment)>,
+    first: Vec<u32>,
+}
+
+impl Arcs {
+    fn new(topology: &Topology, costs: &[u32], open: &Openings, origin: Origin) -> Self {
+        let (mut all, mut first) = (Vec::with_capacity(costs.len()), vec![0]);
+        for node in topology.node_ids() {
+            let mut add = |edge: EdgeId, next| {
+                let suffered =
+                    origin.reach.map_or(Impairment::NONE, |_| topology.impairment(edge, origin.bidirectional));
+                all.extend(open.edges[edge.index()].then_some((next, costs[edge.index()], suffered)));
+            };
+            match origin.end {
+                End::Source => topology.outgoing(node).iter().for_each(|&edge| add(edge, topology.edge(edge).head)),
+                End::Destination => topology.incoming(node).for_each(|edge| add(edge, topology.edge(edge).tail)),
+            }
+            first.push(all.len() as u32);
+        }
+        Self { all, first }
+    }
+}
+
 impl ReachBounds {
     /// `costs` are those of the edges.
     pub fn new(topology: &Topology, costs: &[u32], open: &Openings, origin: Origin) -> Self {
-        let mut settled = Vec::with_capacity(4 * topology.node_count());
+        let arcs = Arcs::new(topology, costs, open, origin);
+        let reach = origin.reach.unwrap_or(Impairment::NONE);
         let mut least: Vec<Option<Impairment>> = vec![None; topology.node_count()];
         let is_beaten = |least: Option<Impairment>, own| least.is_some_and(|least| least.is_no_worse_than(own));
-        let key =
-            |cost: u32, node: NodeId, impairment| Reverse((u64::from(cost) << 32 | u64::from(node.0), impairment));
-        let mut queue = BinaryHeap::from([key(0, origin.node, Impairment::NONE)]);
-        while let Some(Reverse((place, impairment))) = queue.pop() {
-            let (cost, node) = ((place >> 32) as u32, NodeId(place as u32));
+        // A key is a cost, and a position among the ways that have been found.
+        let (mut found, mut settled) = (Vec::with_capacity(8 * least.len()), Vec::with_capacity(4 * least.len()));
+        let mut queue = BinaryHeap::from([Reverse(0_u64)]);
+        found.push((origin.node, Impairment::NONE));
+        while let Some(Reverse(key)) = queue.pop() {
+            let (cost, (node, impairment)) = ((key >> 32) as u32, found[key as u32 as usize]);
             let before = least[node.index()];
             if is_beaten(before, impairment) {
                 continue;
             }
             least[node.index()] = Some(impairment);
             settled.push((node, cost, impairment));
-            if let (Some(price), None) = (open.regeneration[node.index()], before) {
-                queue.push(key(u32::try_from(u64::from(cost) + price).unwrap_or(u32::MAX), node, Impairment::NONE));
-            }
-            let mut follow = |edge, next: NodeId| {
-                let more = origin.reach.map(|_| topology.impairment(edge, origin.bidirectional));
-                let impairment = impairment.plus(more.unwrap_or(Impairment::NONE));
-                if open.edges[edge.index()]
-                    && origin.reach.is_none_or(|reach| impairment.fits(reach))
-                    && !is_beaten(least[next.index()], impairment)
-                {
-                    queue.push(key(cost.saturating_add(costs[edge.index()]), next, impairment));
+            let mut offer = |next: NodeId, more: u32, impairment: Impairment| {
+                if impairment.fits(reach) && !is_beaten(least[next.index()], impairment) {
+                    queue.push(Reverse(u64::from(cost.saturating_add(more)) << 32 | found.len() as u64));
+                    found.push((next, impairment));
                 }
             };
-            match origin.end {
-                End::Source => topology.outgoing(node).iter().for_each(|&edge| follow(edge, topology.edge(edge).head)),
-                End::Destination => topology.incoming(node).for_each(|edge| follow(edge, topology.edge(edge).tail)),
+            if let (Some(price), None) = (open.regeneration[node.index()], before) {
+                offer(node, u32::try_from(price).unwrap_or(u32::MAX), Impairment::NONE);
+            }
+            for &(next, more, suffered) in &arcs.all[section(&arcs.first, node.index())] {
+                offer(next, more, impairment.plus(suffered));
             }
         }
         let first_way = starts(topology.node_count(), settled.iter().map(|(node, ..)| node.index()));
@@ -75,7 +97,7 @@ impl ReachBounds {
             ways[next[node.index()] as usize] = (cost, impairment);
             next[node.index()] += 1;
         }
-        Self { reach: origin.reach.unwrap_or(Impairment::NONE), ways: ways.into(), first_way: first_way.into() }
+        Self { reach, ways: ways.into(), first_way: first_way.into() }
     }
 
     /// The least cost between the end and a node, for a signal that suffers `beyond` on the node's other side before it

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 /// A semiring, lane by lane: the weight of a path is that of its arcs joined, and of a choice the better one.
 pub(super) trait Block: Copy + PartialEq + Debug + Send + Sync + 'static {
-    /// A power of two, at most 128.
+    /// How many channels it stands for.
     const LANES: usize;
     /// Whether the weights depend on the channels at all.
     const SEES_LABELS: bool = true;
@@ -193,5 +193,42 @@ impl<W: Weight, const LANES: usize> Block for Costs<W, LANES> {
     #[inline(always)]
     fn ties_where_changed(&self, other: &Self, changed: &Self) -> bool {
         (0..LANES).fold(false, |any, lane| any | (self.0[lane] == other.0[lane]) & (self.0[lane] != changed.0[lane]))
+    }
+}
+
+/// One lane for each block of 32 channels, which is open wherever any of them is. Its costs bound those of the block.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Summary(pub Costs<u16, 32>);
+
+impl Block for Summary {
+    const LANES: usize = 32 * 32;
+    const BLOCKED: Self = Self(Costs::BLOCKED);
+    const FREE: Self = Self(Costs::FREE);
+
+    #[inline(always)]
+    fn select(channels: &[u64], block: usize) -> u128 {
+        let halves =
+            channels.iter().skip(block * Self::LANES / 64).flat_map(|&word| [word as u32, (word >> 32) as u32]);
+        halves.zip(0..32).fold(0, |open, (half, lane)| open | u128::from(half != 0) << lane)
+    }
+
+    #[inline(always)]
+    fn of_edge(usable: u128, cost: u32) -> Self {
+        Self(Costs::of_edge(usable, cost))
+    }
+
+    #[inline(always)]
+    fn then(&self, next: &Self) -> Self {
+        Self(self.0.then(&next.0))
+    }
+
+    #[inline(always)]
+    fn or(&self, other: &Self) -> Self {
+        Self(self.0.or(&other.0))
+    }
+
+    #[inline(always)]
+    fn ties_where_changed(&self, other: &Self, changed: &Self) -> bool {
+        self.0.ties_where_changed(&other.0, &changed.0)
     }
 }

@@ -17,7 +17,7 @@ mod upkeep;
 
 use std::sync::Arc;
 
-use block::{Block, Connected, Costs};
+use block::{Block, Connected, Costs, Summary};
 pub(crate) use guide::Guide;
 pub(crate) use query::Relaxed;
 pub(crate) use skeleton::Skeleton;
@@ -38,6 +38,8 @@ pub(crate) struct Cch {
     skeleton: Arc<Skeleton>,
     connectivity: Table<Connected>,
     costs: CostTable,
+    /// If there are many blocks.
+    summary: Option<Table<Summary>>,
     triangles: Triangles,
 }
 
@@ -85,6 +87,7 @@ impl Cch {
         Self {
             connectivity: Table::new(&skeleton, inputs),
             costs,
+            summary: (inputs.lanes > Connected::LANES).then(|| Table::new(&skeleton, inputs)),
             triangles: Triangles::new(&skeleton, inputs),
             skeleton,
         }
@@ -95,6 +98,7 @@ impl Cch {
         let (mut cch, skeleton) = (self.clone(), &self.skeleton);
         cch.triangles.refresh(skeleton, inputs, edges);
         let is_done = cch.connectivity.refresh(skeleton, inputs, edges, |_| ())
+            && cch.summary.as_mut().is_none_or(|summary| summary.refresh(skeleton, inputs, edges, |_| ()))
             && with_costs!(&mut cch.costs, table => table.refresh(skeleton, inputs, edges, |_| ()));
         if is_done { cch } else { Self::new(Arc::clone(skeleton), inputs) }
     }
@@ -127,7 +131,8 @@ impl Cch {
             let is_symmetric = with_costs!(&self.costs, table => table.layers[0].is_symmetric());
             query.aim([is_symmetric.then(|| distances(ends[1])), Some(distances(ends[0]))]);
         }
-        with_costs!(&self.costs, table => query.solve(inputs, table, &self.triangles, connected))
+        let floors = self.summary.as_ref().map(|summary| query.floors(summary)).unwrap_or_default();
+        with_costs!(&self.costs, table => query.solve(inputs, table, &self.triangles, connected, &floors))
     }
 
     pub fn channel_costs<'a>(&self, ends: [NodeId; 2], connected: &'a Channels) -> ChannelCosts<'a> {

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use multiversion::multiversion;
 use smallvec::SmallVec;
 
-use super::block::{Block, Connected, Costs, Weight};
+use super::block::{Block, Connected, Costs, Summary, Weight};
 use super::skeleton::{Skeleton, Vertex};
 use super::table::{Inputs, Layer, Slope, Table};
 use super::triangles::Triangles;
@@ -40,7 +40,7 @@ macro_rules! scratch {
         }
     )*};
 }
-scratch!(Connected, Costs<u16, 32>, Costs<u32, 16>);
+scratch!(Connected, Summary, Costs<u16, 32>, Costs<u32, 16>);
 
 /// The solution of the relaxed problem.
 #[derive(Debug)]
@@ -73,12 +73,21 @@ impl<'a> Query<'a> {
         connected
     }
 
+    /// For each 32 channels, a cost that none of them is below.
+    pub fn floors(&self, summary: &Table<Summary>) -> SmallVec<[u16; 64]> {
+        Summary::with_scratch(self.length(), |distances| {
+            summary.layers.iter().flat_map(|layer| sweep(self, layer, distances, |totals| *totals).0.0).collect()
+        })
+    }
+
+    /// `floors` may be empty.
     pub fn solve<W: Weight, const LANES: usize>(
         &self,
         inputs: &Inputs,
         costs: &Table<Costs<W, LANES>>,
         triangles: &Triangles,
         connected: Channels,
+        floors: &[u16],
     ) -> Option<Relaxed>
     where
         Costs<W, LANES>: Scratch,
@@ -86,18 +95,25 @@ impl<'a> Query<'a> {
         Costs::<W, LANES>::with_scratch(2 * self.length(), |scratch| {
             let (mut distances, mut best_distances) = scratch.split_at_mut(self.length());
             let mut best: Option<(W, usize)> = None;
+            let floor = |block: usize| floors.get(block * LANES / 32).map_or(W::ZERO, |&floor| W::capped(floor.into()));
+            let lanes = |block| Costs::<W, LANES>::select(&connected, block);
             // First fit leaves the highest channels freest, so they bound the others best.
-            for (block, layer) in costs.layers.iter().enumerate().rev() {
-                let lanes = Costs::<W, LANES>::select(&connected, block);
-                if lanes == 0 {
+            let mut blocks: SmallVec<[_; 64]> =
+                (0..costs.layers.len()).rev().filter(|&block| lanes(block) != 0).collect();
+            blocks.sort_by_key(|&block| floor(block));
+            for block in blocks {
+                if best.is_some_and(|best| best < (floor(block), block * LANES)) {
                     continue;
                 }
                 let to_match = best.map_or(W::LIMIT, |(cost, _)| cost);
-                let totals = sweep(self, layer, distances, |totals| Costs::just_above(totals.least().min(to_match)));
-                let least = totals.least();
-                if least <= to_match {
-                    let lane = (0..LANES).find(|&lane| totals.0[lane] == least && lanes >> lane & 1 == 1);
-                    best = lane.map(|lane| (least, block * LANES + lane));
+                let ceiling = |totals: &Costs<W, LANES>| Costs::just_above(totals.least().min(to_match));
+                let totals = sweep(self, &costs.layers[block], distances, ceiling);
+                let (least, lanes) = (totals.least(), lanes(block));
+                let lane = (0..LANES).find(|&lane| totals.0[lane] == least && lanes >> lane & 1 == 1);
+                if let Some(found) =
+                    lane.map(|lane| (least, block * LANES + lane)).filter(|&found| best.is_none_or(|best| found < best))
+                {
+                    best = Some(found);
                     std::mem::swap(&mut distances, &mut best_distances);
                 }
             }

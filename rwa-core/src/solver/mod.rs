@@ -10,14 +10,16 @@ mod variants;
 
 use std::rc::Rc;
 
+use smallvec::SmallVec;
 use stretch_fibres::has_stretch_fibres;
 pub(crate) use validate::validate;
 pub(crate) use variants::Relaxation;
 
 use crate::cch::Guide;
+use crate::impairment::Impairment;
 use crate::problem::{Bans, Problem, Variant};
 use crate::rules::Signal;
-use crate::score::Rank;
+use crate::score::{Rank, Score};
 use crate::search::{self, Steering};
 use crate::topology::Measure;
 use crate::view::ViewGuard;
@@ -93,15 +95,26 @@ impl<'a> Solver<'a> {
 
     #[inline]
     fn in_each_variant(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
-        let mut best: Option<(Rank, Variant, Route)> = None;
-        for variant in self.variants(request) {
+        let (variants, mut best) = (self.variants(request), None::<(Rank, Variant, Route)>);
+        let mut floors = self.floors(request, &variants);
+        // A wider mode that goes farther may cost less than any narrower one can, which then need no search.
+        if let Some(wider) = (1..floors.len()).min_by_key(|&at| floors[at])
+            && let Some(limit) = floors[..wider].iter().copied().min().filter(|&limit| floors[wider] < limit)
+        {
+            let found = self.search(request, variants[wider], bans, to_beat.min(limit));
+            floors[wider] = if found.is_some() { Rank::LAST } else { limit };
+            best = found.map(|(rank, route)| (rank, variants[wider], route));
+        }
+        for (position, &variant) in variants.iter().enumerate() {
             // Variants come narrowest mode first, so a wider one must be better, not just as good.
             let to_beat = match &best {
                 None => to_beat,
                 Some((rank, earlier, _)) if earlier.signal == variant.signal => *rank,
                 Some((rank, ..)) => Rank::ahead_of(rank.score),
             };
-            let found = if variant.splits_labels(request) {
+            let found = if floors.get(position).is_some_and(|&floor| floor >= to_beat) && !self.work.is_exhausted() {
+                None
+            } else if variant.splits_labels(request) {
                 self.with_split_labels(request, variant, bans, to_beat)
             } else {
                 self.search(request, variant, bans, to_beat)
@@ -109,6 +122,21 @@ impl<'a> Solver<'a> {
             best = found.map(|(rank, route)| (rank, variant, route)).or(best);
         }
         best.map(|(rank, _, route)| (rank, route))
+    }
+
+    /// For each of several modes with a reach, a rank that none of its routes is before.
+    #[inline]
+    fn floors(&mut self, request: &Request, variants: &[Variant]) -> SmallVec<[Rank; 4]> {
+        if variants.len() < 2 || self.method != Method::Fast || variants[0].reach.is_none() {
+            return SmallVec::new();
+        }
+        let floor = |&variant: &Variant| {
+            let view = self.view(request, variant)?;
+            let bounds = Problem::new(self.ted, request, variant, &view, Bans::NONE).kept_bounds(&mut self.work)?;
+            let least = bounds.least(request.destination.node, Impairment::NONE);
+            Some(least.map_or(Rank::LAST, |cost| Rank::ahead_of(Score::of_cost(cost))))
+        };
+        variants.iter().map(floor).collect::<Option<_>>().unwrap_or_default()
     }
 
     #[inline]

@@ -10,6 +10,7 @@ use crate::NodeId;
 use crate::channels::{Channels, bits};
 use crate::impairment::Impairment;
 use crate::problem::{Problem, Progress, Tracker};
+use crate::rules::Turn;
 use crate::score::Score;
 use crate::work::Work;
 
@@ -24,6 +25,8 @@ const GREEDY_VISITS: usize = 4;
 const ANY: u32 = 0;
 const SHARED: u32 = 1;
 const UNSHARED: u32 = 2;
+/// From here on, a note is the position of a turn through converters. It costs more than its path, so it waits.
+const TURNS: u32 = 3;
 
 pub(super) fn search(
     problem: &Problem,
@@ -80,7 +83,15 @@ impl Search<'_> {
         while let Some(Queued { least, entry: index, note }) = self.memory.next() {
             let entry = self.memory.entries[index as usize];
             let edge = topology.edge(entry.edge);
-            if !self.work.spend(2 + here.len() / 4) {
+            if self.tracks {
+                progress = self.memory.progress[index as usize];
+            }
+            if let Some((position, turns)) =
+                note.checked_sub(TURNS).and_then(|at| Some((at, problem.turns(entry.edge)?)))
+            {
+                self.take_turn(Entry { onward: index, turn: position, ..entry }, &turns[position as usize], &progress);
+                continue;
+            } else if !self.work.spend(2 + here.len() / 4) {
                 return;
             } else if !self.work_out_channels(&entry, note, here) || !self.memory.may_win(problem, least, here) {
                 continue;
@@ -90,8 +101,6 @@ impl Search<'_> {
                 continue;
             } else if self.is_greedy && self.visits(entry.onward, edge.tail) {
                 continue;
-            } else if self.tracks {
-                progress = self.memory.progress[index as usize];
             }
             let Some(preceded) = self.settle(index, &progress, here, covered) else { continue };
             let rest = Entry { onward: index, turn: NONE, ..self.memory.entries[index as usize] };
@@ -112,11 +121,27 @@ impl Search<'_> {
                     continue;
                 }
                 let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
-                let turned = Entry { score: rest.score + turn.score, impairment, turn: position, ..rest };
-                for from in topology.incoming(edge.tail).filter(|&from| turn.starts_on(from)) {
-                    self.enqueue(Entry { edge: from, ..turned }, turn.regenerates, &progress);
+                if turn.score == Score::ZERO {
+                    self.take_turn(Entry { turn: position, ..rest }, turn, &progress);
+                } else if let Some(to_source) = self.bounds.least(edge.tail, impairment) {
+                    let least = rest.score + turn.score + Score::of_cost(to_source);
+                    self.memory.queue.push(Queued { least, entry: index, note: TURNS + position });
                 }
             }
+        }
+    }
+
+    /// Queues each way onto `rest` by one turn.
+    #[inline(always)]
+    fn take_turn(&mut self, rest: Entry, turn: &Turn, progress: &Progress) {
+        let topology = self.problem.topology;
+        let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
+        for edge in topology.incoming(topology.edge(rest.edge).tail).filter(|&from| turn.starts_on(from)) {
+            self.enqueue(
+                Entry { score: rest.score + turn.score, impairment, edge, ..rest },
+                turn.regenerates,
+                progress,
+            );
         }
     }
 
