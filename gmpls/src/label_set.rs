@@ -42,7 +42,9 @@ impl LabelSet {
     /// The 64 labels from `first` on, as bits: the lowest says whether `first` is in the set.
     #[inline]
     pub fn bits_from(&self, first: i32) -> u64 {
-        let pair = u128::from(self.word((first >> 6) + 1)) << 64 | u128::from(self.word(first >> 6));
+        let (words, low) = (&*self.words, (first >> 6).wrapping_sub(self.first_word) as usize);
+        let word = |offset: usize| u128::from(words.get(offset).copied().unwrap_or(0));
+        let pair = word(low.wrapping_add(1)) << 64 | word(low);
         (pair >> (first & 63)) as u64
     }
 

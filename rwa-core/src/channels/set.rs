@@ -88,7 +88,7 @@ impl Allowed {
     }
 
     /// Keeps those of `channels`, which are not none, that are allowed, and says whether there are any.
-    #[inline]
+    #[inline(always)]
     pub fn narrow(&self, channels: &mut [u64]) -> bool {
         self.0.as_ref().is_none_or(|allowed| bits::intersect(channels, allowed))
     }
@@ -127,19 +127,19 @@ pub(crate) mod bits {
     }
 
     /// Keeps what is also in `other`, and says whether anything is left.
-    #[inline]
+    #[inline(always)]
     pub fn intersect(set: &mut [u64], other: &[u64]) -> bool {
         update(set, other, |word, other| word & other)
     }
 
     /// Takes out what is in `other`, and says whether anything is left.
-    #[inline]
+    #[inline(always)]
     pub fn subtract(set: &mut [u64], other: &[u64]) -> bool {
         update(set, other, |word, other| word & !other)
     }
 
     /// Moves what is also in `wanted` from `set` to `taken`, and says whether that is anything.
-    #[inline]
+    #[inline(always)]
     pub fn take(set: &mut [u64], wanted: &[u64], taken: &mut [u64]) -> bool {
         let mut any = 0;
         for ((word, wanted), taken) in set.iter_mut().zip(wanted).zip(taken) {
@@ -154,15 +154,30 @@ pub(crate) mod bits {
         set.iter().map(|word| word.count_ones()).sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unite(set: &mut [u64], other: &[u64]) {
         update(set, other, |word, other| word | other);
     }
 
-    #[inline]
+    /// For short sets this is quicker than a call to `memcpy`.
+    #[inline(always)]
+    pub fn copy(set: &mut [u64], other: &[u64]) -> bool {
+        update(set, other, |_, other| other)
+    }
+
+    /// Four words at a time, as the compiler's own vector loop would leave most of a short set to its scalar tail.
+    #[inline(always)]
     fn update(set: &mut [u64], other: &[u64], operation: impl Fn(u64, u64) -> u64) -> bool {
-        let mut any = 0;
-        for (word, &other) in set.iter_mut().zip(other) {
+        let length = set.len().min(other.len());
+        let ((fours, rest), (other_fours, other_rest)) =
+            (set[..length].as_chunks_mut::<4>(), other[..length].as_chunks::<4>());
+        let mut any = [0; 4];
+        for (four, other) in fours.iter_mut().zip(other_fours) {
+            *four = std::array::from_fn(|at| operation(four[at], other[at]));
+            any = std::array::from_fn(|at| any[at] | four[at]);
+        }
+        let mut any = any[0] | any[1] | any[2] | any[3];
+        for (word, &other) in rest.iter_mut().zip(other_rest) {
             *word = operation(*word, other);
             any |= *word;
         }

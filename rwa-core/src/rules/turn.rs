@@ -51,7 +51,7 @@ impl Passage {
     /// Sets `before` to the channels that can leave as one of `after`, and says whether there are any.
     #[inline(always)]
     pub fn backward(&self, after: &[u64], before: &mut [u64]) -> bool {
-        before.copy_from_slice(after);
+        bits::copy(before, after);
         match self {
             Self::Keeps(kept) => kept.narrow(before),
             Self::Changes { inputs, outputs, must_differ } => change(before, outputs, inputs, *must_differ),

@@ -29,7 +29,7 @@ impl Junctions {
         self.is_junction[node.index()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn turns(&self, onto: EdgeId, work_out: impl FnOnce() -> Vec<Turn>) -> &[Turn] {
         self.turns[onto.index()].get_or_init(|| work_out().into())
     }

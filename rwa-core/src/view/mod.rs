@@ -157,7 +157,7 @@ impl View {
     }
 
     /// The ways onto an edge that leaves a junction; `None` if any incoming edge passes its channel on.
-    #[inline]
+    #[inline(always)]
     pub fn turns(&self, inventory: &Inventory, onto: EdgeId) -> Option<&[Turn]> {
         let junctions = self.junctions.as_ref().filter(|all| all.contains(inventory.topology.edge(onto).tail))?;
         Some(junctions.turns(onto, || self.rules(inventory).turns(onto)))

@@ -61,7 +61,7 @@ impl Search<'_> {
         self.cross(problem.destination, Entry::START, |_| true, here, next);
         while let Some(Queued { least, entry: index, note }) = self.memory.next() {
             let entry = self.memory.entries[index as usize];
-            here.copy_from_slice(&self.memory.channels[entry.channels..][..words]);
+            here.copy_from_slice(self.memory.set(entry.channels, words));
             if !self.work.spend(2 + words / 4) {
                 return;
             } else if !self.memory.may_win(problem, least, here)
@@ -118,8 +118,7 @@ impl Search<'_> {
     fn reach(&mut self, node: NodeId, scratch: &mut [u64]) -> usize {
         let (problem, memory, words) = (self.problem, &mut *self.memory, scratch.len());
         if memory.places[node.index()].generation != memory.generation {
-            memory.places[node.index()] =
-                Place { generation: memory.generation, position: (memory.keep(scratch) / words) as u32 };
+            memory.places[node.index()] = Place { generation: memory.generation, position: memory.keep(scratch) };
             for edge in problem.topology.incoming(node) {
                 scratch.fill(u64::MAX);
                 if problem.topology.edge(edge).tail == problem.destination || !problem.narrow(edge, scratch) {
@@ -144,7 +143,7 @@ impl Search<'_> {
         }
         let place = memory.places[tail.index()];
         if place.generation == memory.generation {
-            let wanted = &memory.channels[place.position as usize * words..][..words];
+            let wanted = memory.set(place.position, words);
             let may_change = || {
                 problem
                     .turns(entry.edge)

@@ -26,8 +26,10 @@ pub(super) struct Entry {
     pub onward: u32,
     /// The position of the turn onto the rest among [`Problem::turns`].
     pub turn: u32,
-    /// Where its channels start in [`Memory::channels`].
-    pub channels: usize,
+    /// The position of its [set](Memory::set) of channels.
+    pub channels: u32,
+    /// When paths are tracked, a position in [`Memory::progress`].
+    pub progress: u32,
 }
 
 impl Entry {
@@ -39,6 +41,7 @@ impl Entry {
         onward: NONE,
         turn: NONE,
         channels: 0,
+        progress: 0,
     };
 }
 
@@ -84,13 +87,13 @@ pub(super) struct Place {
 pub(super) struct Settled {
     pub score: Score,
     pub impairment: Impairment,
-    pub entry: u32,
+    pub progress: u32,
     /// The one that was settled at the same vertex before.
     pub earlier: u32,
     /// Whether all the earlier ones are as good, channels aside.
     pub covers_all: bool,
-    /// Where its channels start in [`Memory::channels`], joined with those of all that are as good.
-    pub covered: usize,
+    /// The position of its set of channels, joined with those of all that are as good.
+    pub covered: u32,
 }
 
 #[derive(Debug, Default)]
@@ -99,7 +102,7 @@ pub(super) struct Memory {
     pub places: Vec<Place>,
     pub entries: Vec<Entry>,
     pub channels: Vec<u64>,
-    /// By entry, when paths are tracked.
+    sets: u32,
     pub progress: Vec<Progress>,
     pub settled: Vec<Settled>,
     /// By edge: whether a path has taken it. It is stale unless the edge's head is current.
@@ -122,6 +125,7 @@ impl Memory {
             memory.is_taken.resize(problem.topology.edge_ids().len().max(memory.is_taken.len()), false);
             memory.entries.clear();
             memory.channels.clear();
+            memory.sets = 0;
             memory.progress.clear();
             memory.settled.clear();
             memory.queue.clear();
@@ -148,11 +152,17 @@ impl Memory {
             || lowest().is_some_and(|first_channel| Rank { score: least, first_channel } < self.best.0)
     }
 
-    /// Stores a set, and gives where it starts.
+    /// Stores a set, and gives its position.
     #[inline(always)]
-    pub fn keep(&mut self, channels: &[u64]) -> usize {
+    pub fn keep(&mut self, channels: &[u64]) -> u32 {
         self.channels.extend_from_slice(channels);
-        self.channels.len() - channels.len()
+        self.sets += 1;
+        self.sets - 1
+    }
+
+    #[inline(always)]
+    pub fn set(&self, position: u32, words: usize) -> &[u64] {
+        &self.channels[position as usize * words..][..words]
     }
 
     /// Takes a whole path as the best, if it is.
@@ -174,8 +184,7 @@ impl Memory {
             step = Step { edge: onward.edge, pools: [None; 2], ..step };
             if entry.turn != NONE {
                 let turn = &problem.turns(onward.edge)?[entry.turn as usize];
-                step.channel =
-                    turn.passage.follow(step.channel, &self.channels[onward.channels..][..problem.view.words()])?;
+                step.channel = turn.passage.follow(step.channel, self.set(onward.channels, problem.view.words()))?;
                 step.pools = turn.pools;
             }
             steps.push(step);

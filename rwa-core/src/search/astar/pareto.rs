@@ -7,15 +7,15 @@ use multiversion::multiversion;
 use super::Bounds;
 use super::memory::{Entry, Memory, NONE, Place, Queued, Settled};
 use crate::NodeId;
-use crate::channels::{Channels, bits};
+use crate::channels::{Allowed, Channels, bits};
 use crate::impairment::Impairment;
-use crate::problem::{Problem, Progress, Tracker};
-use crate::rules::Turn;
+use crate::problem::{Problem, Tracker};
+use crate::rules::{Passage, Turn};
 use crate::score::Score;
 use crate::work::Work;
 
-/// An entry with a [`Progress`] is large, and this keeps the memory of a search within some tens of megabytes.
-const STEPS_PER_TRACKED_ENTRY: usize = 16;
+/// The work of one [`Tracker::advance`].
+const STEPS_TO_TRACK: usize = 3;
 /// So many comparisons with settled paths are one step, unless their channels are needed.
 const COMPARISONS_PER_STEP: usize = 4;
 /// After so many paths have passed a vertex, a greedy search lets only those pass that bring a new channel.
@@ -54,7 +54,7 @@ fn run_wide(search: &mut Search, mut within: Channels) {
 struct Search<'a> {
     problem: &'a Problem<'a>,
     tracker: &'a Tracker<'a>,
-    /// Whether each entry has a [`Progress`].
+    /// Whether each entry has a [`Progress`](crate::problem::Progress).
     tracks: bool,
     is_greedy: bool,
     bounds: Bounds<'a>,
@@ -69,27 +69,23 @@ struct Preceded {
     but_for_impairment: bool,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     /// `here` holds the channels to start with.
     #[inline(always)]
     fn run(&mut self, here: &mut [u64], covered: &mut [u64]) {
         let (problem, topology, covered) = (self.problem, self.problem.topology, &mut covered[..here.len()]);
-        let Some(mut progress) = self.tracker.start() else { return };
+        let Some(start) = self.tracker.start() else { return };
         self.memory.keep(here);
-        topology
-            .incoming(problem.destination)
-            .for_each(|edge| self.enqueue(Entry { edge, ..Entry::START }, false, &progress));
+        self.memory.progress.push(start);
+        topology.incoming(problem.destination).for_each(|edge| self.enqueue(Entry { edge, ..Entry::START }, false));
 
         while let Some(Queued { least, entry: index, note }) = self.memory.next() {
             let entry = self.memory.entries[index as usize];
             let edge = topology.edge(entry.edge);
-            if self.tracks {
-                progress = self.memory.progress[index as usize];
-            }
             if let Some((position, turns)) =
                 note.checked_sub(TURNS).and_then(|at| Some((at, problem.turns(entry.edge)?)))
             {
-                self.take_turn(Entry { onward: index, turn: position, ..entry }, &turns[position as usize], &progress);
+                self.take_turn(Entry { onward: index, turn: position, ..entry }, &turns[position as usize]);
                 continue;
             } else if !self.work.spend(2 + here.len() / 4) {
                 return;
@@ -97,12 +93,11 @@ impl Search<'_> {
                 continue;
             } else if edge.tail == problem.source {
                 self.memory.arrive(entry, here);
-                self.memory.progress.resize(usize::from(self.tracks) * self.memory.entries.len(), progress);
                 continue;
             } else if self.is_greedy && self.visits(entry.onward, edge.tail) {
                 continue;
             }
-            let Some(preceded) = self.settle(index, &progress, here, covered) else { continue };
+            let Some(preceded) = self.settle(index, here, covered) else { continue };
             let rest = Entry { onward: index, turn: NONE, ..self.memory.entries[index as usize] };
             let Some(turns) = problem.turns(entry.edge) else {
                 // Turning back visits a node twice, but the paths that this one has beaten rely on its doing so.
@@ -110,7 +105,7 @@ impl Search<'_> {
                 for from in
                     topology.incoming(edge.tail).filter(|&from| may_go_back || topology.edge(from).tail != edge.head)
                 {
-                    self.enqueue(Entry { edge: from, ..rest }, false, &progress);
+                    self.enqueue(Entry { edge: from, ..rest }, false);
                 }
                 continue;
             };
@@ -122,7 +117,7 @@ impl Search<'_> {
                 }
                 let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
                 if turn.score == Score::ZERO {
-                    self.take_turn(Entry { turn: position, ..rest }, turn, &progress);
+                    self.take_turn(Entry { turn: position, ..rest }, turn);
                 } else if let Some(to_source) = self.bounds.least(edge.tail, impairment) {
                     let least = rest.score + turn.score + Score::of_cost(to_source);
                     self.memory.queue.push(Queued { least, entry: index, note: TURNS + position });
@@ -133,21 +128,18 @@ impl Search<'_> {
 
     /// Queues each way onto `rest` by one turn.
     #[inline(always)]
-    fn take_turn(&mut self, rest: Entry, turn: &Turn, progress: &Progress) {
+    fn take_turn(&mut self, rest: Entry, turn: &Turn) {
         let topology = self.problem.topology;
         let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
         for edge in topology.incoming(topology.edge(rest.edge).tail).filter(|&from| turn.starts_on(from)) {
-            self.enqueue(
-                Entry { score: rest.score + turn.score, impairment, edge, ..rest },
-                turn.regenerates,
-                progress,
-            );
+            self.enqueue(Entry { score: rest.score + turn.score, impairment, edge, ..rest }, turn.regenerates);
         }
     }
 
-    /// Queues the path that `entry` describes. It does not count its own edge yet, and has the channels of the rest.
+    /// Queues the path that `entry` describes. It does not count its own edge yet, and has the channels and the
+    /// progress of the rest.
     #[inline(always)]
-    fn enqueue(&mut self, mut entry: Entry, regenerated: bool, progress: &Progress) {
+    fn enqueue(&mut self, mut entry: Entry, regenerated: bool) {
         let (problem, edge) = (self.problem, self.problem.topology.edge(entry.edge));
         self.work.spend(1);
         entry.score = entry.score + problem.score(entry.edge);
@@ -159,12 +151,11 @@ impl Search<'_> {
         else {
             return;
         };
-        let mut advanced = None;
         if self.tracks {
-            let Some(progress) = self.tracker.advance(progress, entry.edge, regenerated) else { return };
+            self.work.spend(STEPS_TO_TRACK);
+            let before = &self.memory.progress[entry.progress as usize];
+            let Some(progress) = self.tracker.advance(before, entry.edge, regenerated) else { return };
             to_source = to_source.max(self.tracker.estimate(&progress, edge.tail));
-            advanced = Some(progress);
-            self.work.spend(STEPS_PER_TRACKED_ENTRY);
         }
         let mut push = |entry: Entry, note| {
             let memory = &mut *self.memory;
@@ -174,9 +165,6 @@ impl Search<'_> {
                 note,
             });
             memory.entries.push(entry);
-            if let Some(progress) = advanced {
-                memory.progress.push(progress);
-            }
         };
         if problem.view.signal.backup {
             push(entry, SHARED);
@@ -186,20 +174,19 @@ impl Search<'_> {
         }
     }
 
+    /// The turn from the first edge of a path onto the rest, at a junction.
+    #[inline(always)]
+    fn turn_of(&self, entry: &Entry) -> Option<&'a Turn> {
+        (entry.turn != NONE).then_some(())?;
+        self.problem.turns(self.memory.entries[entry.onward as usize].edge)?.get(entry.turn as usize)
+    }
+
     /// Sets `channels` to those of a path that has come up, and says whether there are any.
     #[inline(always)]
     fn work_out_channels(&self, entry: &Entry, note: u32, channels: &mut [u64]) -> bool {
-        let (problem, after) = (self.problem, &self.memory.channels[entry.channels..][..channels.len()]);
-        let turns =
-            (entry.turn != NONE).then(|| problem.turns(self.memory.entries[entry.onward as usize].edge)).flatten();
-        let passes = match turns {
-            Some(turns) => turns[entry.turn as usize].passage.backward(after, channels),
-            None => {
-                channels.copy_from_slice(after);
-                true
-            }
-        };
-        passes
+        let (problem, after) = (self.problem, self.memory.set(entry.channels, channels.len()));
+        let passage = self.turn_of(entry).map_or(const { &Passage::Keeps(Allowed::ALL) }, |turn| &turn.passage);
+        passage.backward(after, channels)
             && problem.narrow(entry.edge, channels)
             && problem.shared(entry.edge).is_none_or(|shared| {
                 if note == SHARED { bits::intersect(channels, shared) } else { bits::subtract(channels, shared) }
@@ -208,26 +195,23 @@ impl Search<'_> {
 
     /// Takes out the channels on which a path as good has passed the vertex, and records the path if any are left.
     #[inline(always)]
-    fn settle(
-        &mut self,
-        index: u32,
-        progress: &Progress,
-        channels: &mut [u64],
-        covered: &mut [u64],
-    ) -> Option<Preceded> {
-        let (memory, words) = (&mut *self.memory, channels.len());
-        let Entry { score, impairment, edge, .. } = memory.entries[index as usize];
-        let place = &mut memory.places[self.problem.view.vertex_before(self.problem.topology, edge)];
-        let earlier = if place.generation == memory.generation { place.position } else { NONE };
-        let is_ahead = |one: &Settled, score: Score, progress: &Progress| {
-            one.score <= score && (!self.tracks || memory.progress[one.entry as usize].is_as_good_as(progress))
-        };
+    fn settle(&mut self, index: u32, channels: &mut [u64], covered: &mut [u64]) -> Option<Preceded> {
+        let entry @ Entry { score, impairment, edge, .. } = self.memory.entries[index as usize];
+        let mut progress = None;
+        if self.tracks {
+            let regenerated = self.turn_of(&entry).is_some_and(|turn| turn.regenerates);
+            progress = Some(self.tracker.advance(&self.memory.progress[entry.progress as usize], edge, regenerated)?);
+        }
+        let (memory, words, vertex) =
+            (&mut *self.memory, channels.len(), self.problem.view.vertex_before(self.problem.topology, edge));
+        let Place { generation, position } = memory.places[vertex];
+        let earlier = if generation == memory.generation { position } else { NONE };
         let (mut preceded, mut covers_all, mut latest) = (Preceded::default(), true, None::<&Settled>);
         let (mut next, mut compared, mut steps) = (earlier, 0, 0);
-        covered.fill(0);
         while let Some(other) = memory.settled.get(next as usize) {
             (next, compared) = (other.earlier, compared + 1);
-            let is_ahead = is_ahead(other, score, progress);
+            let is_ahead = other.score <= score
+                && progress.as_ref().is_none_or(|own| memory.progress[other.progress as usize].is_as_good_as(own));
             preceded.but_for_impairment |= is_ahead;
             if !(is_ahead && other.impairment.is_no_worse_than(impairment)
                 || self.is_greedy && compared > GREEDY_VISITS)
@@ -241,7 +225,12 @@ impl Search<'_> {
                     other.score > latest.score || !other.impairment.is_no_worse_than(latest.impairment)
                 })
             {
-                bits::unite(covered, &memory.channels[other.covered..][..words]);
+                let theirs = memory.set(other.covered, words);
+                if latest.is_none() {
+                    _ = bits::copy(covered, theirs)
+                } else {
+                    bits::unite(covered, theirs)
+                }
                 (latest, steps) = (Some(other), steps + 1 + words / 8);
             }
             preceded.in_all = true;
@@ -249,13 +238,23 @@ impl Search<'_> {
                 break;
             }
         }
-        (self.work.spend(steps + compared / COMPARISONS_PER_STEP) && bits::subtract(channels, covered)).then_some(())?;
-        *place = Place { generation: memory.generation, position: memory.settled.len() as u32 };
-        let own = memory.keep(channels);
-        memory.entries[index as usize].channels = own;
-        bits::unite(covered, channels);
-        let covered = if preceded.in_all { memory.keep(covered) } else { own };
-        memory.settled.push(Settled { score, impairment, entry: index, earlier, covers_all, covered });
+        (self.work.spend(steps + if self.tracks { compared / 2 } else { compared / COMPARISONS_PER_STEP })
+            && (!preceded.in_all || bits::subtract(channels, covered)))
+        .then_some(())?;
+        memory.places[vertex] = Place { generation: memory.generation, position: memory.settled.len() as u32 };
+        if let Some(progress) = progress {
+            memory.progress.push(progress);
+            self.work.spend(4 * STEPS_TO_TRACK);
+        }
+        let (own, progress) = (memory.keep(channels), memory.progress.len() as u32 - 1);
+        memory.entries[index as usize] = Entry { channels: own, progress, ..entry };
+        let covered = if preceded.in_all {
+            bits::unite(covered, channels);
+            memory.keep(covered)
+        } else {
+            own
+        };
+        memory.settled.push(Settled { score, impairment, progress, earlier, covers_all, covered });
         Some(preceded)
     }
 
