@@ -16,8 +16,10 @@ use crate::timing::{Contender, Outcome, Timing};
 use crate::workload::{Equipment, Fill, Workload};
 
 const RATES: [Gbps; 2] = [Gbps(100.0), Gbps(400.0)];
-/// How many of the answers stay lit in the churn rows.
-const ALIVE: usize = 200;
+/// What stays lit in the churn rows: 200 paths of 100G, or 50 of 400G.
+const TRAFFIC: Gbps = Gbps(20_000.0);
+/// At 400G, this uses up the regenerators in the middle of 500 nodes.
+const SATURATING_TRAFFIC: Gbps = Gbps(80_000.0);
 /// How many requests of each rate start at each node.
 const REQUESTS_PER_NODE: usize = 4;
 /// A few requests take far longer than the rest, so a turn has this many, or all.
@@ -76,13 +78,15 @@ pub fn first(bench: &mut Bench, nodes: usize, limits: Limits) -> Result<()> {
 struct Churn {
     ted: Ted,
     alive: VecDeque<(Request, Route)>,
+    most_alive: usize,
 }
 
 impl Churn {
-    fn contender<'a>(name: &'static str, ted: &Ted, requests: &'a [Request]) -> Result<Contender<'a>> {
-        let mut churn = Self { ted: Ted::new(ted.to_network())?, alive: VecDeque::new() };
+    fn contender<'a>(name: &'static str, ted: &Ted, requests: &'a [Request], traffic: Gbps) -> Result<Contender<'a>> {
+        let most_alive = requests[0].rate.map_or(0.0, |rate| traffic.0 / rate.0) as usize;
+        let mut churn = Self { ted: Ted::new(ted.to_network())?, alive: VecDeque::new(), most_alive };
         churn.ted.prepare();
-        for request in requests.iter().cycle().take(requests.len().max(2 * ALIVE)) {
+        for request in requests.iter().cycle().take(requests.len().max(2 * most_alive)) {
             let before = churn.ted.clone();
             if let Ok(route) = churn.serve(request) {
                 rwa_core::check(&before, request, route)?;
@@ -99,7 +103,7 @@ impl Churn {
         // The old snapshot lives until the new one is ready, as in a server.
         let mut next = self.ted.clone();
         next.light(request, &route);
-        if self.alive.len() == ALIVE
+        if self.alive.len() == self.most_alive
             && let Some((request, route)) = self.alive.pop_front()
         {
             next.darken(&request, &route);
@@ -114,12 +118,24 @@ pub fn churn(bench: &mut Bench, nodes: usize, limits: Limits) -> Result<()> {
     let workload = workload(bench, nodes)?;
     let (ted, [low, high]) = (&workload.ted, RATES.map(|rate| at_rate(&workload.requests, rate)));
     let contenders = [
-        Churn::contender("fast, 100G", ted, &low)?,
-        Churn::contender("fast, 400G", ted, &high)?,
+        Churn::contender("fast, 100G", ted, &low, TRAFFIC)?,
+        Churn::contender("fast, 400G", ted, &high, TRAFFIC)?,
         dijkstra("Dijkstra", ted, &low),
     ];
     let timings = bench.race(&workload, contenders);
     report(bench, timings, limits);
+    Ok(())
+}
+
+/// Where few converters are left, the bounds say little, and a refusal takes a search of the whole network.
+pub fn saturated(bench: &mut Bench, nodes: usize) -> Result<()> {
+    let workload = workload(bench, nodes)?;
+    let (ted, requests) = (&workload.ted, at_rate(&workload.requests[..nodes], RATES[1]));
+    let contenders =
+        [Churn::contender("fast, 400G", ted, &requests, SATURATING_TRAFFIC)?, dijkstra("Dijkstra", ted, &requests)];
+    let [fast, dijkstra] = bench.race(&workload, contenders);
+    bench.figure("time of a 400G request over Dijkstra's", fast.mean / dijkstra.mean, "x", None);
+    bench.figure(OUT_OF_BUDGET, 100.0 * fast.out_of_budget, "%", None);
     Ok(())
 }
 

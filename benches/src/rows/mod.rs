@@ -33,6 +33,7 @@ const ROWS: &[Row] = &[
     ("carrier-churn-50", |bench| carrier::churn(bench, 50, None)),
     ("carrier-churn-500", |bench| carrier::churn(bench, 500, Some([5.0, 12.0]))),
     ("carrier-churn-3815", |bench| carrier::churn(bench, 3815, None)),
+    ("carrier-saturated-500", |bench| carrier::saturated(bench, 500)),
     ("carrier-pair-50", |bench| carrier::pairs(bench, 50, None)),
     ("carrier-pair-500", |bench| carrier::pairs(bench, 500, Some(200.0))),
     ("carrier-pair-3815", |bench| carrier::pairs(bench, 3815, None)),

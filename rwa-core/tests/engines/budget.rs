@@ -123,7 +123,7 @@ fn an_answer_under_any_budget_is_exact_or_says_that_it_may_not_be() {
 }
 
 #[test]
-fn a_request_that_cannot_be_meant_is_refused() {
+fn an_invalid_request_is_refused() {
     let ted = ted(&square_grid(3));
     let mut too_many = request(0, 8);
     too_many.waypoints = vec![NodeId(4).into(); Request::MAX_WAYPOINTS + 1];

@@ -25,7 +25,7 @@ pub fn network(count: u32, grid: Grid, labels: RangeInclusive<i16>) -> Network {
     network
 }
 
-/// The same with lone nodes added, so many that `fast` takes it for a large network and asks its hierarchy.
+/// The same with lone nodes added, so many that `fast` takes it for a large network and keeps no lists of routes.
 pub fn padded(network: &Network) -> Network {
     let mut padded = network.clone();
     padded.nodes.extend((0..128).map(|index| Node::new(format!("lone{index}"), Ipv4Addr::new(198, 18, 0, index))));
