@@ -86,7 +86,7 @@ impl Add for Score {
     }
 }
 
-/// What a hop adds to the tie-break. On one link, the fibre that is listed first wins.
+/// What a hop adds to the tie-break. Of the edges of one link, that with the first fibre wins.
 pub(crate) fn link_tie_break(link: LinkId, fibre: FibreId) -> u64 {
     (1 << 35) + in_order(scramble(link.0.into()), fibre.0)
 }

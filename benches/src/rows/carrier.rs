@@ -22,6 +22,9 @@ const TRAFFIC: Gbps = Gbps(20_000.0);
 const SATURATING_TRAFFIC: Gbps = Gbps(80_000.0);
 /// How many requests of each rate start at each node.
 const REQUESTS_PER_NODE: usize = 4;
+/// On the largest network a request takes milliseconds, and a pair a good part of a second.
+const REQUESTS_ACROSS_THE_WORLD: usize = 200;
+const PAIRS_ACROSS_THE_WORLD: usize = 10;
 /// A few requests take far longer than the rest, so a turn has this many, or all.
 const TURN: usize = 2000;
 
@@ -31,7 +34,7 @@ pub type Limits = Option<[f64; 2]>;
 /// A workload of its own, so that no row finds what another has cached.
 fn workload(bench: &Bench, nodes: usize) -> Result<Workload> {
     let mut workload = Workload::new(&bench.topology(nodes)?, Equipment::Carrier, Fill::Empty)?;
-    workload.requests.truncate(REQUESTS_PER_NODE * nodes);
+    workload.requests.truncate(if nodes <= 1000 { REQUESTS_PER_NODE * nodes } else { REQUESTS_ACROSS_THE_WORLD });
     Ok(workload)
 }
 
@@ -141,7 +144,14 @@ pub fn saturated(bench: &mut Bench, nodes: usize) -> Result<()> {
 
 pub fn pairs(bench: &mut Bench, nodes: usize, limit: Option<f64>) -> Result<()> {
     let workload = workload(bench, nodes)?;
-    let (ted, requests) = (&workload.ted, at_rate(&workload.requests[..workload.requests.len().min(1000)], RATES[0]));
+    let (ted, requests) = (
+        &workload.ted,
+        at_rate(
+            &workload.requests
+                [..workload.requests.len().min(if nodes <= 1000 { 1000 } else { PAIRS_ACROSS_THE_WORLD })],
+            RATES[0],
+        ),
+    );
     let mut diversity = Diversity::default();
     diversity.srlgs = true;
     let sets: Vec<_> = requests.iter().map(|request| pair(request, &diversity)).collect();

@@ -100,8 +100,10 @@ impl Bounds {
         self.is_exact
     }
 
+    /// What they take, with the trees as they will be once every source has asked.
     pub fn bytes(&self) -> usize {
-        self.kept.by_origin.read().unwrap_or_else(PoisonError::into_inner).bytes
+        let trees: usize = self.kept.trees.iter().filter_map(OnceLock::get).map(Trees::most_bytes).sum();
+        trees + self.kept.by_origin.read().unwrap_or_else(PoisonError::into_inner).bytes
     }
 
     /// Catches up with a change, given whether each part that it has `touched` is open, and `all` that are.

@@ -8,6 +8,9 @@ use crate::impairment::Impairment;
 use crate::topology::{EdgeId, Topology, section, starts};
 use crate::{Metric, NodeId};
 
+/// Where cost runs against length, the ways can be exponentially many. The last stands for all dearer ones.
+const MAX_WAYS_PER_NODE: u8 = 24;
+
 /// The end of a request that bounds are measured from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum End {
@@ -65,16 +68,21 @@ impl ReachBounds {
         let arcs = Arcs::new(topology, costs, open, origin);
         let reach = origin.reach.unwrap_or(Impairment::NONE);
         let mut least: Vec<Option<Impairment>> = vec![None; topology.node_count()];
+        let mut counts = vec![0; least.len()];
         let is_beaten = |least: Option<Impairment>, own| least.is_some_and(|least| least.is_no_worse_than(own));
         // A key is a cost, and a position among the ways that have been found.
         let (mut found, mut settled) = (Vec::with_capacity(8 * least.len()), Vec::with_capacity(4 * least.len()));
         let mut queue = BinaryHeap::from([Reverse(0_u64)]);
         found.push((origin.node, Impairment::NONE));
         while let Some(Reverse(key)) = queue.pop() {
-            let (cost, (node, impairment)) = ((key >> 32) as u32, found[key as u32 as usize]);
+            let (cost, (node, mut impairment)) = ((key >> 32) as u32, found[key as u32 as usize]);
             let before = least[node.index()];
             if is_beaten(before, impairment) {
                 continue;
+            }
+            counts[node.index()] += 1;
+            if counts[node.index()] == MAX_WAYS_PER_NODE {
+                impairment = Impairment::NONE;
             }
             least[node.index()] = Some(impairment);
             settled.push((node, cost, impairment));

@@ -9,6 +9,8 @@ use crate::work::Work;
 use crate::{Budget, Cause, Explanation, Method, NoPath, Request, Route, Ted, explain};
 
 /// Computes routes. It holds only settings: an answer depends on the request and the TED alone.
+///
+/// Only whether a search ends within its budget can also depend on the tables that earlier requests have built.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Engine {
@@ -31,7 +33,7 @@ impl Engine {
 
     /// The answer, if it can be had in some tens of microseconds with the tables that are ready.
     ///
-    /// It is always the answer that [`Engine::compute`] gives. A server calls this on its I/O thread.
+    /// It is the answer that [`Engine::compute`] proves. A server calls this on its I/O thread.
     pub fn compute_quickly(&self, ted: &Ted, request: &Request) -> Option<Result<Route, NoPath>> {
         let mut solver = Solver::new(ted, self.method, Work::hurried(self.budget));
         let answer = (self.method == Method::Fast).then(|| solver.answer(request));

@@ -10,7 +10,7 @@ use crate::channels::Channels;
 use crate::topology::Estimate;
 use crate::work::Work;
 
-/// Up to this many edges, bounds that know reach are made in tens of microseconds.
+/// Up to this many edges, bounds that know reach are made in tens of microseconds, or a few hundred at worst.
 const MAX_EDGES_IN_A_HURRY: usize = 256;
 
 impl<'a> Problem<'a> {
@@ -30,9 +30,16 @@ impl<'a> Problem<'a> {
     pub fn kept_bounds(&self, work: &mut Work) -> Option<Arc<ReachBounds>> {
         let (bounds, origin) = (&self.view.bounds, self.origin(End::Source));
         bounds.find(origin).or_else(|| {
-            (self.topology.edge_ids().len() <= MAX_EDGES_IN_A_HURRY || work.may_build())
-                .then(|| bounds.build(self.topology, origin))
+            (self.topology.edge_ids().len() <= MAX_EDGES_IN_A_HURRY || work.may_build()).then(|| {
+                self.ted.views().trim();
+                bounds.build(self.topology, origin)
+            })
         })
+    }
+
+    /// About the work of [`Self::own_bounds`].
+    pub fn steps_for_bounds(&self) -> usize {
+        self.topology.edge_ids().len() * if self.variant.reach.is_some() { 8 } else { 2 }
     }
 
     /// Bounds for this problem alone. They know its exclusions, and owe nothing to earlier requests or changes.

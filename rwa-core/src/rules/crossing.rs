@@ -1,5 +1,7 @@
 //! The ways across a node: connectivity matrices (RFC 7579, 2.1) and converter pools (RFC 7446, 5).
 
+use std::collections::BTreeMap;
+
 use gmpls::LabelSet;
 
 use super::{Passage, PortUse, Rules, Streams, Turn};
@@ -40,7 +42,7 @@ impl<'a> Rules<'a> {
     pub fn turns(&self, onto: EdgeId) -> Vec<Turn> {
         let topology = &self.inventory.topology;
         let (onward, exit) = (topology.edge(onto), self.edge_port(onto, Side::Out));
-        let mut turns: Vec<Turn> = Vec::new();
+        let mut by_pools: BTreeMap<_, Vec<Turn>> = BTreeMap::new();
         // Going straight back would visit a node twice.
         for from in topology.incoming(onward.tail).filter(|&from| topology.edge(from).tail != onward.head) {
             let entry = self.edge_port(from, Side::In);
@@ -52,7 +54,8 @@ impl<'a> Rules<'a> {
             };
             let mut add = |ways: [Option<&Way>; 2]| {
                 let Some(turn) = self.turn(from, [&entry, &exit], onward.tie_break, ways) else { return };
-                match turns.iter_mut().find(|other| other.pools == turn.pools && other.passage == turn.passage) {
+                let turns = by_pools.entry(turn.pools).or_default();
+                match turns.iter_mut().find(|other| other.passage == turn.passage) {
                     Some(alike) => alike.add_entry(from),
                     None => turns.push(turn),
                 }
@@ -66,7 +69,7 @@ impl<'a> Rules<'a> {
                 }
             }
         }
-        turns
+        by_pools.into_values().flatten().collect()
     }
 
     /// Keeps the channels that pass between a line port and the add/drop port `client`.

@@ -63,12 +63,16 @@ impl<'a> Rules<'a> {
             }
             if rule.max_channels.is_some() || rule.max_range.is_some() {
                 let lit = self.lit(port);
-                bits::retain(channels, |channel| has_room(rule, &lit.union(&covered_labels(label(channel)).into())));
+                let count = lit.len();
+                bits::retain(channels, |channel| has_room(rule, &lit, count, covered_labels(label(channel))));
             }
             if rule.exclusive {
                 for other in self.other_ports(port, &rule.ports) {
                     let (Some((other_grid, _)), lit) = (other.labelling, self.lit(&other)) else { continue };
-                    bits::retain(channels, |channel| !overlaps(label(channel), other_grid, &lit));
+                    let runs: Vec<_> = lit.ranges().map(|run| slices(other_grid, run)).collect();
+                    if (grid == Grid::Cwdm) == (other_grid == Grid::Cwdm) && !runs.is_empty() {
+                        bits::retain(channels, |channel| !overlaps(label(channel), &runs));
+                    }
                 }
             }
         }
@@ -137,19 +141,22 @@ fn can_make(slots: SlotGranularity, label: Label) -> bool {
     on_centre && width >= slots.min_width && width.m() % slots.width_step.m() == 0
 }
 
-fn has_room(rule: &Restriction, lit: &LabelSet) -> bool {
-    let range = lit.first().zip(lit.last()).map_or(0, |(low, high)| u32::from(low.abs_diff(high)) + 1);
-    rule.max_channels.is_none_or(|max| lit.len() <= max as usize) && rule.max_range.is_none_or(|max| range <= max)
+/// Whether a port with `count` labels `lit` can light `more`.
+fn has_room(rule: &Restriction, lit: &LabelSet, count: usize, more: RangeInclusive<i16>) -> bool {
+    let (low, high) = (
+        lit.first().map_or(*more.start(), |n| n.min(*more.start())),
+        lit.last().map_or(*more.end(), |n| n.max(*more.end())),
+    );
+    let fits = |max: u32| {
+        count + more.len() <= max as usize || count + more.clone().filter(|&n| !lit.contains(n)).count() <= max as usize
+    };
+    rule.max_range.is_none_or(|max| u32::from(low.abs_diff(high)) < max) && rule.max_channels.is_none_or(fits)
 }
 
-/// Whether a signal shares spectrum with any of the labels `lit` in `grid`.
-fn overlaps(signal: Label, grid: Grid, lit: &LabelSet) -> bool {
+/// Whether a signal shares spectrum with any of some runs of slices, which are in order.
+fn overlaps(signal: Label, runs: &[RangeInclusive<i32>]) -> bool {
     let own = slices(signal.grid(), covered_labels(signal));
-    (signal.grid() == Grid::Cwdm) == (grid == Grid::Cwdm)
-        && lit
-            .ranges()
-            .map(|run| slices(grid, run))
-            .any(|other| own.start() <= other.end() && other.start() <= own.end())
+    runs.get(runs.partition_point(|run| run.end() < own.start())).is_some_and(|run| run.start() <= own.end())
 }
 
 /// A fixed channel covers its whole spacing.

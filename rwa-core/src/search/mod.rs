@@ -16,9 +16,6 @@ use crate::problem::{Problem, Tracker, Walk};
 use crate::score::Rank;
 use crate::work::Work;
 
-/// What making bounds that know reach takes.
-const STEPS_FOR_BOUNDS_PER_EDGE: u64 = 8;
-
 /// The best loop-free walk, if it ranks before `to_beat`. If the work runs out, any that was found.
 #[inline]
 pub(crate) fn best_walk(problem: &Problem, method: Method, to_beat: Rank, work: &mut Work) -> Option<Walk> {
@@ -43,10 +40,13 @@ pub(crate) fn best_steered_walk(problem: &Problem, steering: Steering, to_beat: 
     if !problem.is_filtered() && problem.view.bounds.is_exact() || problem.is_confined() {
         return best_steered_walk(problem, Steering { bounds: Some(&kept), ..steering }, to_beat, work);
     }
-    let steps = STEPS_FOR_BOUNDS_PER_EDGE * problem.topology.edge_ids().len() as u64;
-    if let (Some(answer), _) = work.attempt(steps, |work| search(Steering { bounds: Some(&kept), ..steering }, work)) {
+    let steps = problem.steps_for_bounds();
+    if let (Some(answer), _) =
+        work.attempt(steps as u64, |work| search(Steering { bounds: Some(&kept), ..steering }, work))
+    {
         return answer;
     }
+    work.spend(2 * steps);
     let own = work.may_build().then(|| problem.own_bounds(End::Source))?;
     best_steered_walk(problem, Steering { bounds: Some(&own), ..steering }, to_beat, work)
 }

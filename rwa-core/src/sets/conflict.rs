@@ -122,7 +122,9 @@ fn overbooking(solver: &Solver, joint: &Joint, users: &[Use]) -> Option<Conflict
 fn same_label(joint: &Joint, users: &[Use]) -> Option<Conflict> {
     let (band, spectrum) = joint.ted.inventory().spectrum(users[0].lit);
     let band = band?;
-    let starts = users.iter().filter_map(|used| used.label).map(|label| *covered_labels(label).start());
+    // Signals first meet where one of them starts, unless the room differs from label to label.
+    let tried = if matches!(spectrum.occupancy, Occupancy::Counts(_)) { usize::MAX } else { 1 };
+    let starts = users.iter().filter_map(|used| used.label).flat_map(|label| covered_labels(label).take(tried));
     let whole = users.iter().any(|used| used.switching == Switching::Fsc).then(|| band.labels.iter());
     starts.chain(whole.into_iter().flatten()).find_map(|n| {
         let room = match &spectrum.occupancy {

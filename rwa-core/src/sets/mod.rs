@@ -14,6 +14,7 @@ mod pair;
 
 pub use balance::SetMember;
 use joint::Joint;
+use lockstep::Effort;
 
 use crate::solver::{Solver, validate};
 use crate::{Bound, Engine, NoPath, Objective, Request, Route, Ted};
@@ -84,7 +85,10 @@ fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
     };
     let mut best = joint::Best::above(joint::total_cost(&alone));
     best.offer(conflict::first(solver, joint, &alone).is_none().then(|| alone.clone()));
-    // First, so that there is an answer however soon the work runs out.
+    if !best.is_proven() {
+        lockstep::search(solver, joint, Effort::Brief, &mut best);
+    }
+    // Early, so that there is an answer however soon the work runs out.
     for first in 0..if joint.is_symmetric() { 1 } else { joint.requests.len().min(joint::GREEDY_ORDERS) } {
         if !best.is_proven() {
             best.offer(joint.in_turn(solver, first, None));
@@ -100,7 +104,7 @@ fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {
         if best.is_proven() {
             break;
         } else if !by_flow {
-            lockstep::search(solver, joint, &mut best);
+            lockstep::search(solver, joint, Effort::Full, &mut best);
         } else if let Some(relaxed) = flow::relax(solver, joint) {
             let (floor, paths) = relaxed?;
             best.raise_floor(floor);

@@ -21,7 +21,7 @@ use crate::problem::{Bans, Problem, Variant};
 use crate::rules::Signal;
 use crate::score::{Rank, Score};
 use crate::search::{self, Steering};
-use crate::topology::Measure;
+use crate::topology::{MAX_NODES_FOR_TREES, Measure};
 use crate::view::ViewGuard;
 use crate::work::Work;
 use crate::{Assignment, Method, Metric, NoPath, NodeId, Objective, Request, Route, Ted, pack};
@@ -158,7 +158,7 @@ impl<'a> Solver<'a> {
         Some((rank, problem.assign(walk)))
     }
 
-    /// The view of a variant, unless the tables that it needs are missing and there is no time to build them.
+    /// The view of a variant, unless it may need tables that there is no time to build.
     #[inline]
     pub fn view(&mut self, request: &Request, variant: Variant) -> Option<ViewGuard> {
         let setup = request.exclude.len() + request.label_limits.len() + request.waypoints.len();
@@ -166,8 +166,14 @@ impl<'a> Solver<'a> {
         let topology = self.ted.topology();
         let metrics = request.bounds.iter().map(|bound| bound.metric).chain([request.metric]).map(Measure::Metric);
         let length = variant.reach.filter(|_| !topology.features.regenerators).map(|_| Measure::Metres);
+        // Each waypoint may need a tree of distances, and the load of a label is counted fibre by fibre.
+        let is_quick = !topology.features.slow_turns
+            && request.waypoints.len() * topology.node_count().min(MAX_NODES_FOR_TREES) <= 4 * MAX_NODES_FOR_TREES
+            && (request.assignment != Assignment::LeastLoaded || topology.space.words() <= 2);
         match self.ted.views().find(variant.signal) {
-            Some(view) if metrics.chain(length).all(|measure| topology.has_distances(measure)) => Some(view),
+            Some(view) if is_quick && metrics.chain(length).all(|measure| topology.has_distances(measure)) => {
+                Some(view)
+            }
             _ => self.work.may_build().then(|| self.ted.view(variant.signal)),
         }
     }

@@ -6,7 +6,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Solver;
+use crate::bounds::End;
 use crate::channels::{Channel, Channels, bits};
+use crate::impairment::Impairment;
 use crate::inventory::DirectedFibre;
 use crate::problem::{Bans, Problem, Progress, Step, Tracker, Variant, Walk};
 use crate::rules::PortUse;
@@ -15,13 +17,13 @@ use crate::search;
 use crate::topology::EdgeId;
 use crate::{Cost, Endpoint, Method, Request, Route, Side, Stream};
 
-const STEPS_PER_PARTIAL_ROUTE: usize = 48;
+const STEPS_PER_PARTIAL_ROUTE: usize = 24;
 
 /// A route from the tail of `edge` to the destination, with the channels that each stream could have on that edge.
 struct Partial {
     edge: EdgeId,
     onward: Option<usize>,
-    score: Score,
+    cost: u64,
     progress: Progress,
     channels: [Channels; 2],
 }
@@ -42,26 +44,28 @@ impl Solver<'_> {
             search::best_walk(problem, self.method, Rank::LAST, &mut self.work)?;
         }
         let (topology, problem) = (self.ted.topology(), &streams[0]);
-        let mut best = self
-            .search(request, variant, bans, Rank::LAST)
-            .map(|(rank, route)| (by_links(problem, rank, route.edges(self.ted)), route));
+        // Equal routes are too many to list, so the first wins. The order of the list owes nothing to what is cached.
+        let mut best = self.search(request, variant, bans, Rank::LAST).map(|(rank, route)| (untied(rank), route));
         best.take_if(|(rank, _)| *rank >= to_beat);
 
         let (tracker, any) = (Tracker::new(problem), Channels::any(problem.view.words()));
-        let estimate = problem.distances();
+        if !self.work.spend(problem.steps_for_bounds()) {
+            return best;
+        }
+        let bounds = problem.own_bounds(End::Source);
         let (start, mut partials) = (tracker.start()?, Vec::<Partial>::new());
-        let mut queue = BinaryHeap::from([Reverse((Score::ZERO, Reverse(None::<usize>)))]);
+        let mut queue = BinaryHeap::from([Reverse((0, Reverse(None::<usize>)))]);
         while let Some(Reverse((least, Reverse(index)))) = queue.pop() {
             to_beat = best.as_ref().map_or(to_beat, |(rank, _)| *rank);
             let lowest =
                 index.filter(|_| problem.view.is_transparent).and_then(|at| bits::first(&partials[at].channels[0]));
-            let hope = Rank { score: least, first_channel: lowest.unwrap_or(Channel(0)) };
+            let hope = Rank { score: Score::of_cost(least), first_channel: lowest.unwrap_or(Channel(0)) };
             if hope >= to_beat {
                 continue;
             }
             let chain = std::iter::successors(index, |&at| partials[at].onward);
             let edges: Vec<_> = chain.map(|at| partials[at].edge).collect();
-            if !self.work.spend(edges.len() + STEPS_PER_PARTIAL_ROUTE) {
+            if !self.work.spend(edges.len() + 1) {
                 break;
             }
             let node = edges.first().map_or(problem.destination, |&edge| topology.edge(edge).tail);
@@ -80,10 +84,12 @@ impl Solver<'_> {
                     && streams.iter().zip(&mut channels).all(|(problem, channels)| problem.narrow(edge, channels))
                     && let Some(progress) =
                         tracker.advance(onward.map_or(&start, |onward| &onward.progress), edge, false)
+                    && let Some(rest) = bounds.least(tail, Impairment::NONE)
+                    && self.work.spend(STEPS_PER_PARTIAL_ROUTE + 2 * any.len())
                 {
-                    let score = onward.map_or(Score::ZERO, |onward| onward.score) + problem.score(edge);
-                    queue.push(Reverse((score + Score::of_cost(estimate.to(tail)), Reverse(Some(partials.len())))));
-                    partials.push(Partial { edge, onward: index, score, progress, channels });
+                    let cost = onward.map_or(0, |onward| onward.cost) + problem.cost(edge);
+                    queue.push(Reverse((cost + rest, Reverse(Some(partials.len())))));
+                    partials.push(Partial { edge, onward: index, cost, progress, channels });
                 }
             }
         }
@@ -103,7 +109,7 @@ impl Solver<'_> {
         let ((mut rank, there), (_, back)) = (label(&down)?, label(&up)?);
         let converting_back = back.score.cost() - back.steps.iter().map(|step| up.cost(step.edge)).sum::<u64>();
         rank.score = rank.score + Score::of_cost(converting_back) + back.score.converters();
-        rank = by_links(&down, rank, there.steps.iter().map(|step| step.edge));
+        rank = untied(rank);
         if rank >= to_beat || !self.work.spend(STEPS_PER_PARTIAL_ROUTE * there.steps.len()) {
             return None;
         }
@@ -134,10 +140,8 @@ impl Solver<'_> {
     }
 }
 
-/// A rank whose tie-break counts links alone, which is all that is known of a route before it is labelled.
-fn by_links(problem: &Problem, rank: Rank, edges: impl Iterator<Item = EdgeId>) -> Rank {
-    let tie_breaks = edges.map(|edge| Score::of_hop(0, problem.topology.edge(edge).tie_break));
-    Rank { score: tie_breaks.fold(rank.score.without_tie_break(), |score, more| score + more), ..rank }
+fn untied(rank: Rank) -> Rank {
+    Rank { score: rank.score.without_tie_break(), ..rank }
 }
 
 /// Where the streams take the same last converter, or one label in an exclusive set: each one's bans if it gives way.

@@ -10,8 +10,8 @@ use crate::{Faults, Link, LinkId, Network, Node, NodeId, Pool};
 impl Ted {
     /// Changes one link, or nothing if the result has faults.
     ///
-    /// A change of state (labels, `up`, bandwidth, groups), of metrics or of length takes microseconds. Any other
-    /// rebuilds the TED.
+    /// A change of state (labels, `up`, bandwidth, groups), of metrics or of length touches only that link, and
+    /// those in an exclusive set with it. Any other rebuilds the TED.
     pub fn replace_link(&mut self, id: LinkId, link: Link) -> Result<(), Faults> {
         if !have_the_same_fibres(self.link(id), &link) {
             return self.rebuild(|network| network.links[id.index()] = link);

@@ -51,6 +51,10 @@ impl Trees {
         Self(graph.node_ids().map(|_| OnceLock::new()).collect())
     }
 
+    pub fn most_bytes(&self) -> usize {
+        self.0.len().pow(2) * size_of::<Branch>()
+    }
+
     /// `weight` is the same in each call, and `None` for an edge that is closed.
     #[inline]
     pub fn from(&self, graph: &Graph, weight: impl Fn(EdgeId) -> Option<u32>, source: NodeId) -> Estimate<'_> {

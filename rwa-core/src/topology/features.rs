@@ -10,6 +10,10 @@ use crate::{Network, Node, NodeId};
 /// A node with more turns than this is taken to lack one, which is never wrong.
 const MAX_TURNS_TO_TRY: usize = 1024;
 
+/// In ways across a node. One that a matrix restricts counts as many.
+const MAX_QUICK_EFFORT: usize = 2048;
+const EFFORT_OF_RESTRICTED_WAY: usize = 32;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Features {
     /// The layer of every link end, if none has a descriptor and all default to the same.
@@ -20,6 +24,8 @@ pub(crate) struct Features {
     pub pools: bool,
     pub regenerators: bool,
     pub unlabelled_links: bool,
+    /// Whether working out the turns of one node can take hundreds of microseconds.
+    pub slow_turns: bool,
     /// For each node, whether links with and without a grid meet there.
     pub borders: Arc<[bool]>,
     /// For each node, whether its matrices keep any signal from going on to another neighbour.
@@ -47,6 +53,7 @@ impl Features {
             pools: any(|node| !node.pools.is_empty()),
             regenerators: any(|node| node.pools.iter().any(|pool| pool.regenerator)),
             unlabelled_links: network.links.iter().any(|link| link.band.is_none()),
+            slow_turns: graph.node_ids().any(|node| effort_of_turns(network, graph, node) > MAX_QUICK_EFFORT),
             borders: kinds.into_iter().map(|[grey, coloured]| grey && coloured).collect(),
             limited_turns: graph.node_ids().map(|node| has_limited_turns(network, graph, node)).collect(),
         }
@@ -65,4 +72,12 @@ fn has_limited_turns(network: &Network, graph: &Graph, id: NodeId) -> bool {
         && (node.restrictions.iter().any(|rule| rule.matrix.is_some())
             || graph.incoming(id).len() * graph.outgoing(id).len() > MAX_TURNS_TO_TRY
             || graph.incoming(id).any(|from| graph.outgoing(id).iter().any(|&onto| is_missing(from, onto))))
+}
+
+fn effort_of_turns(network: &Network, graph: &Graph, id: NodeId) -> usize {
+    let node = &network.nodes[id.index()];
+    let is_equipped = !node.matrices.is_empty() || !node.pools.is_empty() || !node.restrictions.is_empty();
+    let each = if node.restrictions.iter().any(|rule| rule.matrix.is_some()) { EFFORT_OF_RESTRICTED_WAY } else { 1 };
+    let ways = usize::from(is_equipped) * each * (1 + node.pools.len()).pow(2);
+    ways.saturating_mul(graph.incoming(id).len() * graph.outgoing(id).len())
 }

@@ -1,4 +1,4 @@
-//! The views of one snapshot. An answer never depends on which of them happen to be here.
+//! The views of one snapshot. Which of them happen to be here decides only how long an answer takes.
 
 use std::ops::Deref;
 use std::sync::Arc;

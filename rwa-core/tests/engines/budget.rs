@@ -34,7 +34,7 @@ fn runs_out_of_budget(network: &Network, request: &Request) {
 }
 
 /// Each node has ports 1 to 4 towards the west, east, north and south.
-fn square_grid(side: u32) -> Network {
+pub fn square_grid(side: u32) -> Network {
     let mut network = network(side * side, GHZ_50, 0..=7);
     for node in 0..side * side {
         if node % side + 1 < side {

@@ -13,6 +13,7 @@ mod carrier_pairs;
 mod carriers;
 mod changes;
 mod checker;
+mod cliffs;
 mod cspf_tables;
 mod exhaustive;
 mod explanations;

@@ -29,9 +29,13 @@ impl Contested {
         if self.claims.is_empty() {
             return Some(0);
         }
-        let positions =
-            claims(heading, path, step).filter_map(|claim| self.claims.iter().position(|&known| known == claim));
-        let takes = positions.fold(0, |takes, position| takes | 1 << position);
+        let (link, tip) = (heading.course.topology.edge(step.edge).link, heading.tip(step.edge));
+        let is_taken = |known: Claim| match known {
+            Claim::Link(contested) => contested == link,
+            Claim::Node(contested) | Claim::Visit(contested) => contested == tip,
+            Claim::Risk(_) | Claim::Pool(..) => claims(heading, path, step).any(|claim| claim == known),
+        };
+        let takes = self.claims.iter().rfold(0, |takes, &known| takes << 1 | u64::from(is_taken(known)));
         (takes & (own & self.visits | other & !self.visits) == 0).then_some(own | takes)
     }
 

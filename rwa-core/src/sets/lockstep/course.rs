@@ -12,9 +12,6 @@ use crate::sets::joint::{Joint, Separation};
 use crate::topology::{EdgeId, Topology};
 use crate::work::Work;
 
-/// The work of making bounds, for each edge.
-const STEPS_PER_EDGE: usize = 4;
-
 #[derive(Debug)]
 pub(super) struct Course<'a> {
     pub topology: &'a Topology,
@@ -80,9 +77,13 @@ impl<'a> Heading<'a> {
     pub fn bounds(&self, path: usize, work: &mut Work) -> &ReachBounds {
         let path = if self.course.is_symmetric { 0 } else { path };
         self.bounds[path].get_or_init(|| {
-            work.spend(STEPS_PER_EDGE * self.course.topology.edge_ids().len());
+            work.spend(self.course.problems[path].steps_for_bounds());
             self.course.problems[path].own_bounds(self.end)
         })
+    }
+
+    pub fn bounds_made(&self, path: usize) -> Option<&ReachBounds> {
+        self.bounds[path].get()
     }
 
     /// Bounds for each channel, if there are any that hold for both paths.

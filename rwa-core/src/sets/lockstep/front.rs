@@ -1,5 +1,6 @@
 //! A* over partial pairs, from one end of a request to the other.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -19,6 +20,9 @@ use crate::work::Work;
 const STEPS_PER_PAIR: usize = 32;
 /// So many comparisons with settled pairs take as long as making one pair.
 const COMPARISONS_PER_PAIR: usize = 32;
+
+/// The work is counted after each step, so one step must not make more partial pairs than this.
+const MAX_CHOICES: usize = 1 << 16;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Detail<'a> {
@@ -54,12 +58,15 @@ pub(super) struct Front<'a> {
     detail: Detail<'a>,
     /// The length of the sets of channels that it keeps.
     words: usize,
-    bounds: [&'a ReachBounds; 2],
+    /// `None` where the guide knows more.
+    bounds: [Option<&'a ReachBounds>; 2],
     guide: Option<&'a Guide>,
     contested: Contested,
     pairs: Pairs,
     /// Among equal bounds the newest pair comes first, which heads for the goal.
     queue: BinaryHeap<(Reverse<u64>, u32)>,
+    /// By node, on first use.
+    distances: Vec<OnceCell<Option<u64>>>,
     floor: u64,
     comparisons: usize,
     made: usize,
@@ -71,15 +78,18 @@ pub(super) struct Front<'a> {
 impl<'a> Front<'a> {
     pub fn new(heading: &'a Heading<'a>, detail: Detail<'a>, work: &mut Work) -> Self {
         let is_exact = matches!(detail, Detail::Exact(_));
+        let guide = is_exact.then(|| heading.guide(work)).flatten();
+        let needs_bounds = |path: usize| guide.is_none() || heading.course.problems[path].variant.reach.is_some();
         let mut front = Self {
             heading,
             detail,
             words: if is_exact { heading.course.problems[0].view.words() } else { 0 },
-            bounds: [0, 1].map(|path| heading.bounds(path, work)),
-            guide: is_exact.then(|| heading.guide(work)).flatten(),
+            bounds: [0, 1].map(|path| needs_bounds(path).then(|| heading.bounds(path, work))),
+            guide,
             contested: Contested::default(),
             pairs: Pairs::default(),
             queue: BinaryHeap::new(),
+            distances: vec![OnceCell::new(); heading.course.topology.node_count()],
             floor: 0,
             comparisons: 0,
             made: 0,
@@ -156,12 +166,12 @@ impl<'a> Front<'a> {
     fn take_next(&mut self, to_beat: u64, work: &mut Work) -> bool {
         let before = self.effort();
         if let Some((Reverse(least), index)) = self.queue.pop() {
-            self.extend(index, least, to_beat);
+            self.extend(index, least, to_beat, work);
         }
         work.spend((STEPS_PER_PAIR + 2 * self.words) * (self.effort() - before))
     }
 
-    fn extend(&mut self, index: u32, least: u64, to_beat: u64) {
+    fn extend(&mut self, index: u32, least: u64, to_beat: u64, work: &mut Work) {
         let (survives, compared) = self.pairs.drop_settled(index);
         self.comparisons += compared;
         let (&pair, channels) = self.pairs.get(index);
@@ -186,6 +196,9 @@ impl<'a> Front<'a> {
             }
         }
         self.pairs.settle(index);
+        if choices[0].len() * choices[1].len() > MAX_CHOICES {
+            return work.exhaust();
+        }
         for one in &choices[0] {
             for other in &choices[1] {
                 self.enqueue(index, &pair, [one, other], &scratch, to_beat);
@@ -222,12 +235,17 @@ impl<'a> Front<'a> {
 
     /// An order of the nodes in which the goal is the least.
     fn lag(&self, node: NodeId) -> (bool, Option<u64>, NodeId) {
-        (node != self.heading.goal, self.bounds[0].least(node, Impairment::NONE), node)
+        let distance = || match self.guide.filter(|_| matches!(self.detail, Detail::Exact(None))) {
+            Some(guide) => guide.least(node, &Channels::any(self.words)),
+            // A search within a sketch must move as that did.
+            None => self.heading.bounds_made(0)?.least(node, Impairment::NONE),
+        };
+        (node != self.heading.goal, *self.distances[node.index()].get_or_init(distance), node)
     }
 
     #[inline]
     fn rest(&self, path: usize, tip: &Tip, channels: &[u64]) -> Option<u64> {
-        let least = self.bounds[path].least(tip.node, tip.impairment)?;
+        let least = self.bounds[path].map_or(Some(0), |bounds| bounds.least(tip.node, tip.impairment))?;
         self.guide.map_or(Some(least), |guide| Some(least.max(guide.least(tip.node, channels)?)))
     }
 

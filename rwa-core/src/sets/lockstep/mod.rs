@@ -20,20 +20,30 @@ use race::Race;
 use super::joint::{Best, Joint};
 use crate::Method;
 use crate::bounds::End;
+use crate::channels::Channels;
+use crate::impairment::Impairment;
 use crate::problem::{Bans, Problem, Variant};
 use crate::solver::Solver;
 use crate::topology::EdgeId;
 
 /// The exact search first looks this far above the floor, as a share of it, and then twice as far each time.
 const FIRST_MARGIN: u64 = 128;
-/// With bounds for each channel, the exact search gets so many partial pairs before a sketch is tried, and the search
-/// within the sketch as many before the first goes on.
-const FIRST_TRY: usize = 32_768;
+/// So many partial pairs decide most sets that have bounds for each channel.
+const BRIEF_TRY: usize = 4096;
+/// A search within a sketch gives way to one with bounds for each channel after so many.
+const LONGEST_TRY: usize = 32_768;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Only what is quicker than placing the members in turn.
+    Brief,
+    Full,
+}
 
 /// Raises the floor of `best`, and offers it the paths at that floor. It does nothing for sets that it cannot model.
 ///
 /// It ignores what the members take from each other at ports with restrictions.
-pub(super) fn search(solver: &mut Solver, joint: &Joint, best: &mut Best) {
+pub(super) fn search(solver: &mut Solver, joint: &Joint, effort: Effort, best: &mut Best) {
     let [first, second] = joint.requests else { return };
     let is_plain = joint.requests.iter().all(|request| request.bounds.is_empty() && request.waypoints.is_empty());
     let [one, other] = [first, second].map(|request| (request.source.node, request.destination.node, request.metric));
@@ -43,7 +53,7 @@ pub(super) fn search(solver: &mut Solver, joint: &Joint, best: &mut Best) {
     let (firsts, seconds, mut floor) = (solver.variants(first), solver.variants(second), u64::MAX);
     for (position, &one) in firsts.iter().enumerate() {
         for &other in &seconds[if joint.is_symmetric() { position } else { 0 }..] {
-            let Some(least) = in_variants(solver, joint, [one, other], best) else { return };
+            let Some(least) = in_variants(solver, joint, [one, other], effort, best) else { return };
             floor = floor.min(least);
         }
     }
@@ -51,7 +61,13 @@ pub(super) fn search(solver: &mut Solver, joint: &Joint, best: &mut Best) {
 }
 
 /// A cost that no pair in these variants is below.
-fn in_variants(solver: &mut Solver, joint: &Joint, variants: [Variant; 2], best: &mut Best) -> Option<u64> {
+fn in_variants(
+    solver: &mut Solver,
+    joint: &Joint,
+    variants: [Variant; 2],
+    effort: Effort,
+    best: &mut Best,
+) -> Option<u64> {
     let mut views = Vec::new();
     for (request, variant) in joint.requests.iter().zip(variants) {
         views.push(solver.view(request, variant).filter(|_| !variant.splits_labels(request))?);
@@ -67,17 +83,20 @@ fn in_variants(solver: &mut Solver, joint: &Joint, variants: [Variant; 2], best:
         }
     };
 
-    let is_guided = headings[0].guide(&mut solver.work).is_some();
-    let mut guided = is_guided.then(|| Race::new(&headings, Detail::Exact(None), &mut solver.work));
-    let mut run_guided = |solver: &mut Solver, best: &mut Best, effort| {
-        let race = guided.as_mut()?;
-        let outcome = race.run(effort, best.cost(), &mut solver.work);
-        let is_over = !matches!(outcome, Outcome::Paused);
+    let guided = |solver: &mut Solver, best: &mut Best, most| {
+        let mut race = Race::new(&headings, Detail::Exact(None), &mut solver.work);
+        let outcome = race.run(most, best.cost(), &mut solver.work);
         offer(solver, best, outcome);
-        is_over.then(|| race.leader().floor())
+        race.leader().floor()
     };
-    if let Some(floor) = run_guided(solver, best, FIRST_TRY) {
-        return Some(floor);
+    let (start, guide) = (headings[0].start, headings[0].guide(&mut solver.work));
+    if effort == Effort::Brief {
+        return guide.map(|_| guided(solver, best, BRIEF_TRY));
+    }
+    // Where even one path must go out of its way for a channel, a sketch says little.
+    let shortest = headings[0].bounds(0, &mut solver.work).least(start, Impairment::NONE);
+    if guide.is_some_and(|guide| guide.least(start, &Channels::any(views[0].words())) != shortest) {
+        return Some(guided(solver, best, usize::MAX));
     }
 
     let mut sketches = Race::new(&headings, Detail::Sketch, &mut solver.work);
@@ -87,8 +106,8 @@ fn in_variants(solver: &mut Solver, joint: &Joint, variants: [Variant; 2], best:
     offer(solver, best, outcome);
     let (mut margin, mut effort) = (1 + floor / FIRST_MARGIN, 0);
     while is_found && floor < best.cost() {
-        if is_guided && effort > FIRST_TRY {
-            return Some(floor.max(run_guided(solver, best, usize::MAX)?));
+        if guide.is_some() && effort > LONGEST_TRY {
+            return Some(floor.max(guided(solver, best, usize::MAX)));
         }
         let limit = best.cost().min(floor + margin);
         let Some((costs, limit)) = sketch.costs_to_go(limit, best.cost(), &mut solver.work) else { break };

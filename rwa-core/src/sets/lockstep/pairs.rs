@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::channels::bits;
 use crate::impairment::Impairment;
@@ -60,15 +61,21 @@ pub(super) struct Places(u64);
 /// For the places of a pair, a lower bound on what the rest of both paths costs.
 pub(super) type CostsToGo = FxHashMap<Places, u64>;
 
-/// A pair that has been extended.
+/// The pairs that have been extended from the same places. They lie together, as each new one is compared with all.
 #[derive(Debug)]
 struct Settled {
+    /// The first of them.
+    pair: u32,
+    rows: SmallVec<[Row; 1]>,
+    /// By row, and then by path.
+    channels: Vec<u64>,
+}
+
+#[derive(Debug)]
+struct Row {
     cost: u64,
     taken: [u64; 2],
     impairments: [Impairment; 2],
-    pair: u32,
-    /// The one that was settled at the same places before.
-    earlier: u32,
 }
 
 #[derive(Debug, Default)]
@@ -79,7 +86,8 @@ pub(super) struct Pairs {
     /// By pair, and then by path.
     channels: Vec<u64>,
     settled: Vec<Settled>,
-    last_settled: FxHashMap<Places, u32>,
+    /// In `settled`.
+    positions: FxHashMap<Places, u32>,
 }
 
 impl Pairs {
@@ -104,37 +112,37 @@ impl Pairs {
     pub fn drop_settled(&mut self, index: u32) -> (bool, usize) {
         let (pair, words) = (&self.pairs[index as usize], self.words);
         let is_within = |part: &[u64], whole: &[u64]| part.iter().zip(whole).all(|(part, whole)| part & !whole == 0);
-        let (mut next, mut compared) = (self.last_settled.get(&pair.places()).copied().unwrap_or(NONE), 0);
-        while let Some(settled) = self.settled.get(next as usize) {
-            (next, compared) = (settled.earlier, compared + 1);
+        let Some(&position) = self.positions.get(&pair.places()) else { return (true, 0) };
+        let Settled { rows, channels, .. } = &self.settled[position as usize];
+        let (one, other) = self.channels[index as usize * 2 * words..][..2 * words].split_at_mut(words);
+        let beaten_by = rows.iter().enumerate().position(|(at, row)| {
             let is_as_good = |path: usize| {
                 let tip = &pair.tips[path];
-                settled.taken[path] & !tip.taken == 0 && settled.impairments[path].is_no_worse_than(tip.impairment)
+                (row.taken[path] & !tip.taken == 0) & row.impairments[path].is_no_worse_than(tip.impairment)
             };
-            if settled.cost > pair.cost || !is_as_good(0) || !is_as_good(1) {
-                continue;
-            }
-            let rows = [index, settled.pair].map(|at| at as usize * 2 * words..(at as usize + 1) * 2 * words);
-            let Ok([own, theirs]) = self.channels.get_disjoint_mut(rows) else { return (false, compared) };
-            let ((one, other), (settled_one, settled_other)) = (own.split_at_mut(words), theirs.split_at(words));
+            let (settled_one, settled_other) = channels[at * 2 * words..][..2 * words].split_at(words);
             // A pair stands for each choice of one channel from each set. What is left must have that form too.
-            let survives = if is_within(one, settled_one) {
-                bits::subtract(other, settled_other)
+            if !((row.cost <= pair.cost) & is_as_good(0) & is_as_good(1)) {
+                false
+            } else if is_within(one, settled_one) {
+                !bits::subtract(other, settled_other)
             } else {
-                !is_within(other, settled_other) || bits::subtract(one, settled_one)
-            };
-            if !survives {
-                return (false, compared);
+                is_within(other, settled_other) && !bits::subtract(one, settled_one)
             }
-        }
-        (true, compared)
+        });
+        (beaten_by.is_none(), beaten_by.unwrap_or(rows.len()))
     }
 
     pub fn settle(&mut self, index: u32) {
-        let pair = &self.pairs[index as usize];
-        let earlier = self.last_settled.insert(pair.places(), self.settled.len() as u32).unwrap_or(NONE);
+        let (pair, words) = (&self.pairs[index as usize], self.words);
+        let position = *self.positions.entry(pair.places()).or_insert_with(|| {
+            self.settled.push(Settled { pair: index, rows: SmallVec::new(), channels: Vec::new() });
+            self.settled.len() as u32 - 1
+        });
         let (taken, impairments) = (pair.tips.map(|tip| tip.taken), pair.tips.map(|tip| tip.impairment));
-        self.settled.push(Settled { cost: pair.cost, taken, impairments, pair: index, earlier });
+        let settled = &mut self.settled[position as usize];
+        settled.rows.push(Row { cost: pair.cost, taken, impairments });
+        settled.channels.extend_from_slice(&self.channels[index as usize * 2 * words..][..2 * words]);
     }
 
     /// The moves of each path, from its tip back.
@@ -151,7 +159,7 @@ impl Pairs {
 
     /// Dijkstra from the goal, back over every step that was taken between two settled places.
     pub fn costs_to_go(&self, goal: NodeId) -> CostsToGo {
-        let vertex = |pair: &Pair| self.last_settled.get(&pair.places()).copied();
+        let vertex = |pair: &Pair| self.positions.get(&pair.places()).copied();
         let step = |pair: &Pair| {
             let parent = self.pairs.get(pair.parent as usize)?;
             Some((vertex(pair)?, vertex(parent)?, pair.cost - parent.cost))
@@ -160,7 +168,7 @@ impl Pairs {
         steps.sort_unstable_by_key(|&(onto, ..)| onto);
         let first_step = starts(self.settled.len(), steps.iter().map(|&(onto, ..)| onto as usize));
         let pair_at = |vertex: u32| &self.pairs[self.settled[vertex as usize].pair as usize];
-        let whole = self.last_settled.values().filter(|&&at| pair_at(at).tips.iter().all(|tip| tip.node == goal));
+        let whole = self.positions.values().filter(|&&at| pair_at(at).tips.iter().all(|tip| tip.node == goal));
         let mut queue: BinaryHeap<_> = whole.map(|&at| Reverse((0, at))).collect();
         let (mut is_done, mut costs) = (vec![false; self.settled.len()], CostsToGo::default());
         while let Some(Reverse((cost, at))) = queue.pop() {
