@@ -17,6 +17,9 @@ use crate::workload::{Equipment, Fill};
 const RESERVED: u32 = 2;
 const BATCHES: usize = 16;
 
+/// A first request across the largest network takes milliseconds.
+const MAX_BATCH: usize = 250;
+
 /// Batches of requests, each for a fresh TED, in which no node comes twice.
 pub struct FirstRequests {
     network: Network,
@@ -38,7 +41,7 @@ impl FirstRequests {
         let (mut nodes, mut requests) = (Vec::from_iter(RESERVED..ted.nodes().len() as u32), Vec::new());
         for _ in 0..BATCHES {
             nodes.shuffle(&mut rng);
-            requests.extend(nodes.chunks_exact(2).map(|ends| between(ends[0], ends[1])));
+            requests.extend(nodes.chunks_exact(2).take(MAX_BATCH).map(|ends| between(ends[0], ends[1])));
         }
         Self { network: ted.to_network(), warming: between(0, 1), requests, ted: RefCell::new(ted.clone()) }
     }

@@ -64,7 +64,10 @@ impl<'a> Rules<'a> {
             if rule.max_channels.is_some() || rule.max_range.is_some() {
                 let lit = self.lit(port);
                 let count = lit.len();
-                bits::retain(channels, |channel| has_room(rule, &lit, count, covered_labels(label(channel))));
+                let taken = if grid == Grid::Flexi { 2 * usize::from(width.m()) } else { 1 };
+                if rule.max_range.is_some() || rule.max_channels.is_some_and(|max| count + taken > max as usize) {
+                    bits::retain(channels, |channel| has_room(rule, &lit, count, covered_labels(label(channel))));
+                }
             }
             if rule.exclusive {
                 for other in self.other_ports(port, &rule.ports) {
