@@ -1,6 +1,30 @@
 //! Exact routing and wavelength assignment on a traffic engineering database.
 //!
 //! Describe a [`Network`], turn it into a [`Ted`], and ask an [`Engine`] for the [`Route`] of a [`Request`].
+//!
+//! ```
+//! use gmpls::{Grid, Spacing};
+//! use rwa_core::{Band, Engine, Link, LinkEnd, Network, Node, NodeId, Port, Request, Ted};
+//!
+//! let band = Band { grid: Grid::Dwdm(Spacing::Ghz50), labels: (0..=95).into() };
+//! let mut network = Network::default();
+//! for (name, host) in [("A", 1), ("B", 2), ("C", 3)] {
+//!     network.nodes.push(Node::new(name, [10, 0, 0, host].into()));
+//! }
+//! for node in 0..2 {
+//!     let (from, to) = (LinkEnd::new(NodeId(node), Port(2)), LinkEnd::new(NodeId(node + 1), Port(1)));
+//!     network.links.push(Link::new(from, to, Some(band.clone())));
+//! }
+//! let (mut ted, request) = (Ted::new(network)?, Request::new(NodeId(0), NodeId(2)));
+//!
+//! // Each path takes the lowest channel that the earlier ones have left.
+//! for channel in 0..2 {
+//!     let route = Engine::default().compute(&ted, &request)?;
+//!     assert_eq!(route.hops[0].label.map(|label| label.n()), Some(channel));
+//!     ted.light(&request, &route);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod bounds;
 mod cch;
