@@ -8,6 +8,7 @@ use crate::place::nearest_name;
 
 /// Why a member of a query has no path.
 #[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
 pub enum Failure {
     /// It is understood, and cannot be met.
     #[error("{0}")]

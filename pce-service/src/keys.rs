@@ -50,6 +50,20 @@ struct Entry {
     expires: Instant,
 }
 
+impl Table {
+    fn free_key(&mut self, now: Instant) -> Option<u16> {
+        if self.full_until.is_some_and(|until| now < until) {
+            return None;
+        }
+        let is_free = |key: &u16| self.entries.get(key).is_none_or(|entry| entry.expires + QUARANTINE <= now);
+        let key = (0..=u16::MAX).map(|offset| self.next.wrapping_add(offset)).find(is_free);
+        if key.is_none() {
+            self.full_until = self.entries.values().map(|entry| entry.expires + QUARANTINE).min();
+        }
+        key
+    }
+}
+
 impl Default for Keys {
     fn default() -> Self {
         Self::new(RandomState::new().hash_one(0) as u16)
@@ -64,17 +78,14 @@ impl Keys {
     /// A key for a segment, unless all are taken.
     pub fn hide(&self, segment: PathSegment, pce: IpAddr, now: Instant, lifetime: Duration) -> Option<PathKey> {
         let mut table = self.lock();
-        if table.full_until.is_some_and(|until| now < until) {
-            return None;
-        }
-        let is_free = |key: &u16| table.entries.get(key).is_none_or(|entry| entry.expires + QUARANTINE <= now);
-        let Some(key) = (0..=u16::MAX).map(|offset| table.next.wrapping_add(offset)).find(is_free) else {
-            table.full_until = table.entries.values().map(|entry| entry.expires + QUARANTINE).min();
-            return None;
-        };
+        let key = table.free_key(now)?;
         table.next = key.wrapping_add(1);
         table.entries.insert(key, Entry { segment: Arc::new(segment), pce, expires: now.checked_add(lifetime)? });
         Some(PathKey { key, pce })
+    }
+
+    pub fn are_all_taken(&self, now: Instant) -> bool {
+        self.lock().free_key(now).is_none()
     }
 
     /// The segment behind a key that has not expired.

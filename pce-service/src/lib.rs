@@ -34,8 +34,11 @@ mod solve;
 pub use answer::{Outcome, PathAnswer};
 pub use failure::{Cause, Failure, Invalid, NoPath, Part};
 pub use gmpls;
+pub use ipnet;
 pub use keys::PathKey;
-pub use live::{LiveTed, NoAnswer, Snapshot, blocking};
+#[doc(hidden)]
+pub use live::blocking;
+pub use live::{LiveTed, NoAnswer, Snapshot};
 pub use log::{ChangeLog, Commit, Edit, Feed, LocalLog, Proposal, Refusal};
 pub use path::{Effort, Path};
 pub use path_segment::{AddressedHop, Arrival, Detail, PathSegment};

@@ -1,10 +1,14 @@
 //! One path of an answer.
 
 use gmpls::LabelSet;
-use rwa_core::{Engine, MatrixId, Request, Route, Sid, Ted};
+use rwa_core::{Budget, Engine, MatrixId, Request, Route, Sid, Ted};
+
+/// About a millisecond, as other answers wait while a path gets new labels.
+const RELABEL_STEPS: u64 = 100_000;
 
 /// How much work an answer may take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Effort {
     /// Microseconds, without waiting for a lock, as on an I/O thread.
     Quick,
@@ -35,12 +39,16 @@ impl Path {
         Self { request, route, segments: Vec::new(), usable_labels: Vec::new(), matrices: Vec::new() }
     }
 
-    /// Assigns fibres and labels anew on the same links, unless that fails or costs more.
+    /// Assigns fibres and labels anew on the same links, unless that fails, takes long or costs more.
     pub(crate) fn relabel(&mut self, engine: &Engine, ted: &Ted) -> Option<()> {
+        // Other links may still have the labels that are preferred.
+        self.request.label_limits.iter().all(|limit| !limit.optional).then_some(())?;
+        let mut engine = *engine;
+        engine.budget = Budget(engine.budget.0.min(RELABEL_STEPS));
         let links: Vec<_> = self.route.hops.iter().map(|hop| hop.link).collect();
         let mut route = engine.compute_along(ted, &self.request, &links).ok()?;
-        (route.cost <= self.route.cost).then_some(())?;
-        route.budget_exhausted |= self.route.budget_exhausted;
+        (!route.budget_exhausted && route.cost <= self.route.cost).then_some(())?;
+        route.budget_exhausted = self.route.budget_exhausted;
         if !self.usable_labels.is_empty() {
             self.usable_labels = route.usable_labels(ted, &self.request);
         }

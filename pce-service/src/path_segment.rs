@@ -10,6 +10,7 @@ use crate::place::Address;
 
 /// How much of a path a router is told (RFC 8779, 2.2).
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Detail {
     /// Its nodes.
     Nodes,
@@ -63,6 +64,10 @@ pub struct Arrival {
 
 impl Path {
     /// The hop at a position of the route. With `ipv6`, a node that has such a router id goes by it.
+    ///
+    /// # Panics
+    ///
+    /// If the route has no hop at `index`. It may also if `ted` is not the TED of the answer.
     #[inline(always)]
     pub fn addressed_hop(&self, ted: &Ted, index: usize, ipv6: bool) -> AddressedHop {
         let hop = &self.route.hops[index];

@@ -10,11 +10,23 @@ const LEAST_SIMILARITY: f64 = 0.8;
 
 /// A node or an interface, as routers name it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Address {
     /// A router id, or the address of a numbered interface.
     Ip(IpAddr),
     /// A port of the node with this router id (RFC 3477).
     Unnumbered(Ipv4Addr, Port),
+}
+
+impl Address {
+    /// The IP address in it, and the port if it has one.
+    #[inline]
+    pub fn parts(self) -> (IpAddr, Option<Port>) {
+        match self {
+            Self::Ip(address) => (address, None),
+            Self::Unnumbered(router, port) => (router.into(), Some(port)),
+        }
+    }
 }
 
 /// A node, or one of its ports.

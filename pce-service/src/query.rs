@@ -25,12 +25,22 @@ pub struct PathQuery {
     pub effort: Effort,
     /// Whether the paths are held, where the TED holds any. It starts as true.
     pub hold: bool,
+    /// Whether the paths will go behind path keys. While all keys are taken, paths that need one are refused with
+    /// [`Cause::Unavailable`](crate::Cause::Unavailable) rather than held.
+    pub hidden: bool,
 }
 
 impl PathQuery {
     /// A query for these paths, with no rule among them.
     pub fn new(members: Vec<PathSpec>) -> Self {
-        Self { members, diversity: Vec::new(), bounds: Vec::new(), effort: Effort::Explained, hold: true }
+        Self {
+            members,
+            diversity: Vec::new(),
+            bounds: Vec::new(),
+            effort: Effort::Explained,
+            hold: true,
+            hidden: false,
+        }
     }
 }
 
@@ -147,11 +157,19 @@ pub struct Bandwidth {
 
 /// Leave to spread a bandwidth (RFC 5440, 7.16; RFC 8779, 2.4).
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct Split {
     /// The most paths.
     pub max_paths: u8,
     /// The least that each carries.
     pub least: Bandwidth,
+}
+
+impl Split {
+    /// Over at most so many paths, each of at least this bandwidth.
+    pub fn new(max_paths: u8, least: Bandwidth) -> Self {
+        Self { max_paths, least }
+    }
 }
 
 /// A limit on labels, as [`rwa_core::LabelLimit`], on links that are named.
@@ -200,6 +218,7 @@ pub enum Links {
 #[non_exhaustive]
 pub enum Via {
     /// A node, a link, or any node within a prefix.
+    #[non_exhaustive]
     Hop {
         /// Where.
         area: Area,
@@ -212,6 +231,15 @@ pub enum Via {
     Not(Exclusion),
     /// Both ends must use one of these signals.
     Signals(Signals),
+    /// The link here must take a label that is no wavelength or slot. That is never met, and invalid without a link.
+    OtherLabel(Place),
+}
+
+impl Via {
+    /// A [`Via::Hop`].
+    pub fn hop(area: Area, strict: bool, labels: Vec<(Stream, Label)>) -> Self {
+        Self::Hop { area, strict, labels }
+    }
 }
 
 /// Something that a path keeps off.

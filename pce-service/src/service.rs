@@ -40,7 +40,16 @@ impl Service {
     /// Answers a query on the TED as it is now. It computes on the caller's thread, within the engine's budget.
     pub fn answer(&self, query: &PathQuery) -> Result<PathAnswer, NoAnswer> {
         let Self { engine, live, keys } = self;
-        let search = |ted: &Ted| Search { engine, ted, keys, effort: query.effort }.outcomes(query);
+        let holds_hidden = query.hidden && query.hold && live.is_holding();
+        let search = |ted: &Ted, paths_only| {
+            let mut outcomes = Search { engine, ted, keys, effort: query.effort, paths_only }.outcomes(query)?;
+            // The first link is never hidden.
+            let needs_key = || outcomes.iter().flatten().flatten().any(|path| path.route.hops.len() > 1);
+            if holds_hidden && needs_key() && keys.are_all_taken(Instant::now()) {
+                outcomes.fill(Err(Cause::Unavailable.into()));
+            }
+            Some(outcomes)
+        };
         let (snapshot, outcomes) =
             live.compute(engine, query.effort, query.hold, search, |all: &mut Vec<Outcome>| {
                 all.iter_mut().flatten().flatten().collect()
@@ -59,5 +68,30 @@ impl Service {
         let asker = Place::from(asker).endpoint(snapshot.ted()).ok_or(Cause::UnknownKey)?.node;
         let head = |segment: &PathSegment| snapshot.ted().node_with_router_id(segment.hops.first()?.node);
         self.keys.segment(key, Instant::now()).filter(|segment| head(segment) == Some(asker)).ok_or(Cause::UnknownKey)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+    use crate::{Detail, Failure, PathSpec};
+
+    #[test]
+    fn a_path_that_can_get_no_key_is_not_held() {
+        let (hour, live) = (Duration::from_secs(3600), LiveTed::new(Some(Duration::from_secs(3600))));
+        live.publish(Revision::new(ted_ingest::nsfnet(), 1, None));
+        let (service, held) = (Service::new(Engine::default(), live.clone()), || live.snapshot().unwrap().held());
+        let ask = |to| service.answer(&PathQuery { hidden: true, ..PathSpec::new("Seattle", to).into() }).unwrap();
+        let first = ask("Princeton");
+        let segment = || first.paths().next().unwrap().after_first_link(first.ted(), Detail::Nodes, false);
+        while service.hide(segment(), Ipv4Addr::LOCALHOST.into(), hour).is_some() {}
+
+        let (before, refused) = (held(), ask("Princeton"));
+        assert!(matches!(&refused.outcomes[..], [Err(Failure::NoPath(it))] if it.cause == Cause::Unavailable));
+        assert_eq!(held(), before);
+        assert_eq!(ask("PaloAlto").paths().count(), 1, "one link needs no key");
+        assert!(held() > before);
     }
 }

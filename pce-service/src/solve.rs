@@ -18,6 +18,8 @@ pub(crate) struct Search<'a> {
     pub ted: &'a Ted,
     pub keys: &'a Keys,
     pub effort: Effort,
+    /// Whether finding out why there is no path counts as too much effort.
+    pub paths_only: bool,
 }
 
 impl Search<'_> {
@@ -41,6 +43,7 @@ impl Search<'_> {
             match search.alone(&member)? {
                 Ok(paths) => return Some(Ok(paths)),
                 Err(_) if member.relax() => {}
+                Err(_) if self.paths_only => return None,
                 Err(no_path) => return Some(Err(unmet(no_path, member))),
             }
         }
@@ -86,6 +89,7 @@ impl Search<'_> {
                 .map(|part| self.path(member.spec, part.request, (part.route, Vec::new())))
                 .collect()),
             Err(NoRoute::BudgetExhausted) => Err(Cause::Rule(Rule::Budget).into()),
+            Err(_) if self.paths_only => Err(Cause::LoadBalancing.into()),
             Err(_) => {
                 let failure = engine.compute(ted, &smallest).err().ok_or(Cause::LoadBalancing)?;
                 let mut no_path = self.diagnose(&smallest, failure);
@@ -142,6 +146,7 @@ impl Search<'_> {
             Err(NoRoute::BudgetExhausted) => {
                 members.map(|member| Some(Err(unmet(Cause::Rule(Rule::Budget).into(), member)))).collect()
             }
+            Err(_) if self.paths_only => None,
             Err(_) => members
                 .map(|it| Some(Err(unmet(search.alone(&it)?.err().unwrap_or_else(|| together.into()), it))))
                 .collect(),
@@ -163,6 +168,7 @@ impl Search<'_> {
         let mut causes = match failure {
             NoRoute::Invalid(reason) => return Cause::InvalidRequest(reason).into(),
             NoRoute::BudgetExhausted => return Cause::Rule(Rule::Budget).into(),
+            _ if self.paths_only => return Cause::Rule(Rule::Spectrum).into(),
             _ => self.engine.diagnose(self.ted, request).into_iter().map(Cause::Rule),
         };
         let mut no_path: Box<NoPath> = causes.next().unwrap_or(Cause::Rule(Rule::Spectrum)).into();

@@ -1,5 +1,7 @@
 //! PCEP's addresses, and the service's.
 
+use std::net::IpAddr;
+
 use pce_service::{Address, Place};
 use rwa_core::Port;
 
@@ -16,8 +18,8 @@ pub fn place(address: pcep::Address) -> Place {
 
 #[inline]
 pub fn to_wire(address: Address) -> pcep::Address {
-    match address {
-        Address::Ip(address) => address.into(),
-        Address::Unnumbered(router, port) => pcep::Unnumbered { router, interface: port.0 }.into(),
+    match address.parts() {
+        (IpAddr::V4(router), Some(port)) => pcep::Unnumbered { router, interface: port.0 }.into(),
+        (address, _) => address.into(),
     }
 }

@@ -25,7 +25,10 @@ impl NoPathReply {
     }
 
     /// For a request of these `objects`, in a set of these `groups`.
-    pub fn of(no_path: NoPath, snapshot: &Arc<Snapshot>, objects: &[Object], groups: &[Group]) -> Box<Self> {
+    pub fn of(mut no_path: NoPath, snapshot: &Arc<Snapshot>, objects: &[Object], groups: &[Group]) -> Box<Self> {
+        if no_path.cause == Cause::Set {
+            no_path.cause = cause_of_set(groups);
+        }
         let is_culprit = |object: &&Object| no_path.causes().any(|cause| is_behind(object, cause, no_path.part));
         let mut reply = Self::new(no_path.cause).blaming(objects.iter().filter(is_culprit));
         reply.cause = reply.cause.filter(|_| !no_path.is_vague);
@@ -49,6 +52,11 @@ impl NoPathReply {
         self.objects.extend(ignored.iter().map(|object| Object { ignored: true, ..object.clone() }));
         self
     }
+}
+
+/// Why a set fails as a whole. An SVEC with flags asks for diversity even if it has only one member.
+pub(super) fn cause_of_set(groups: &[Group]) -> Cause {
+    if groups.iter().any(|group| !group.svec.flags.is_empty()) { Cause::Diversity } else { Cause::Set }
 }
 
 /// RFC 5440, 7.5; RFC 8779, 2.9.1; RFC 8780, 5.3.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Peer;
 use super::job::Member;
-use super::no_path::NoPathReply;
+use super::no_path::{NoPathReply, cause_of_set};
 use super::read::{self, ReplyForm, SetRules, Stop};
 use super::waiting::Group;
 
@@ -80,6 +80,7 @@ pub(super) fn ask(
             (query.diversity, query.bounds) = (rules.diversity.clone(), rules.bounds.clone());
         }
         (query.effort, query.hold) = (effort, hold);
+        query.hidden = peer.policy.path_keys && forms.iter().any(|form| form.detail.is_some());
         let (answer, before) = (peer.adapter.service.answer(&query)?, dropped.len());
         for (index, (outcome, member)) in answer.outcomes.iter().zip(members).enumerate() {
             if let Err(Failure::Invalid(invalid, Some(part))) = outcome
@@ -105,6 +106,7 @@ pub(super) fn ask(
                 let reply = NoPathReply::of(*no_path, answer.snapshot(), member.request().objects, groups);
                 give(member, Verdict::NoPath(reply.ignoring(&form.ignored)));
             }
+            Err(_) => give(member, Verdict::Refused(ErrorCode::UNSUPPORTED_PARAMETER)),
         }
     }
     Ok(())
@@ -126,15 +128,12 @@ fn expand(peer: &Peer, member: &Member) -> Option<Verdict<'static>> {
 /// RFC 5440, 7.13.3: a member that cannot be read takes the rest of its set along.
 fn abandon(groups: &[Group], members: &[Member], stops: Vec<(usize, Stop)>, mut give: impl FnMut(&Member, Verdict)) {
     let is_refused = stops.iter().any(|(_, stop)| !matches!(stop, Stop::Unmet(_)));
-    let is_diverse = groups.iter().any(|group| !group.svec.flags.is_empty());
     let mut stops = stops.into_iter().peekable();
     for (index, member) in members.iter().enumerate() {
         let stop = match stops.next_if(|&(own, _)| own == index) {
             Some((_, Stop::Unmet(_))) | None if is_refused => refusal(&Invalid::OtherMember),
             Some((_, stop)) => stop,
-            None => Stop::Unmet(
-                NoPathReply::new(if is_diverse { Cause::Diversity } else { Cause::Set }).blaming_set(groups),
-            ),
+            None => Stop::Unmet(NoPathReply::new(cause_of_set(groups)).blaming_set(groups)),
         };
         give(member, stop.into());
     }

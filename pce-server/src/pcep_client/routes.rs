@@ -20,7 +20,7 @@ pub fn iro(entries: &[Via]) -> Result<Option<Iro>, QueryError> {
     let mut hops = Vec::new();
     for entry in entries {
         match entry {
-            Via::Hop { area, strict, labels } => {
+            Via::Hop { area, strict, labels, .. } => {
                 hops.push(Hop { loose: !strict, element: element(area)? });
                 hops.extend(labels.iter().map(|&(stream, it)| Hop::strict(label(stream, it))));
             }

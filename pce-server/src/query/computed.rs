@@ -14,6 +14,7 @@ impl Report {
                 Ok(_) | Err(Failure::Invalid(Invalid::OtherMember, _)) => {}
                 Err(Failure::Invalid(invalid, _)) => return Err(invalid.clone().into()),
                 Err(Failure::NoPath(no_path)) => unmet.push((spec, no_path)),
+                Err(_) => return Err(Invalid::Unsupported("the query cannot be answered").into()),
             }
         }
         // Of a set, the member to show is one that has no path even alone.
@@ -116,20 +117,21 @@ impl Place {
 
     /// What an address names. Without a TED that knows it, the address stands for the name.
     pub fn at(ted: Option<&Ted>, address: Address) -> Self {
-        let (id, port) = match address {
-            Address::Ip(address) => (address, None),
-            Address::Unnumbered(router, port) => (router.into(), Some(port.0)),
-        };
+        let (id, port) = address.parts();
         let node = ted.and_then(|ted| {
             let mut endpoint = Endpoint::from(ted.node_with_router_id(id)?);
-            endpoint.port = port.map(rwa_core::Port);
+            endpoint.port = port;
             Some(Self::of(ted, &endpoint))
         });
         let interface = || {
             let attachment = ted?.attachment_with_address(id)?;
             Some(Self { port: Some(attachment.port.0), address: Some(id), ..Self::node(ted?, attachment.node) })
         };
-        node.or_else(interface).unwrap_or_else(|| Self { node: id.to_string(), port, ..Self::default() })
+        node.or_else(interface).unwrap_or_else(|| Self {
+            node: id.to_string(),
+            port: port.map(|port| port.0),
+            ..Self::default()
+        })
     }
 
     fn node(ted: &Ted, node: NodeId) -> Self {

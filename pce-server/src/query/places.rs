@@ -17,7 +17,7 @@ impl Query {
         }
         let strict = text.strip_prefix("strict:");
         let (area, labels) = self.place(names, strict.unwrap_or(text))?;
-        Ok(vec![Via::Hop { area, strict: strict.is_some(), labels }])
+        Ok(vec![Via::hop(area, strict.is_some(), labels)])
     }
 
     pub(super) fn exclusions(&self, names: &Names, text: &str, optional: bool) -> Result<Vec<Exclusion>, QueryError> {

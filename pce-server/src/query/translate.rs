@@ -96,8 +96,7 @@ impl Query {
         (spec.bidirectional, spec.backup) = (self.bidirectional, self.backup);
         spec.bandwidth = bandwidth(&self.bandwidth, &self.width);
         spec.bandwidth.reverse_rate = bandwidth(&self.reverse_bandwidth, &None).rate;
-        spec.split =
-            self.split.map(|max_paths| Split { max_paths, least: bandwidth(&self.min_bandwidth, &self.min_width) });
+        spec.split = self.split.map(|max_paths| Split::new(max_paths, bandwidth(&self.min_bandwidth, &self.min_width)));
         spec.layer = self.layer.as_ref().map(|layer| layer.0.into());
         spec.priority = self.priority.as_ref().map(|priority| priority.0).unwrap_or_default();
         for end in &mut spec.signals {

@@ -98,7 +98,7 @@ impl TedFile {
         let mut file = Self { stamp, path, options, modes, fingerprint: String::new(), hangup, live, metrics };
         let (ted, fingerprint) = file.read().await?;
         file.fingerprint.clone_from(&fingerprint);
-        Ok((file, Edit::Load { ted, fingerprint }))
+        Ok((file, Edit::load(ted, fingerprint)))
     }
 
     async fn reload(&mut self, log: &dyn ChangeLog, forced: bool) -> anyhow::Result<()> {
@@ -108,7 +108,7 @@ impl TedFile {
             return Ok(());
         }
         let is_served = self.live.revision().is_some_and(|served| served.source.as_ref() == Some(&fingerprint));
-        let version = log.commit(Edit::Load { ted, fingerprint: fingerprint.clone() }.into()).await?;
+        let version = log.commit(Edit::load(ted, fingerprint.clone()).into()).await?;
         self.fingerprint = fingerprint;
         let what = if is_served { "the TED file is unchanged" } else { "reloaded the TED file" };
         tracing::info!(file = %self.path.display(), version, "{what}");

@@ -35,7 +35,7 @@ fn random_query(random: &mut Xoshiro256PlusPlus) -> (Value, PathQuery) {
                 let (key, other) = if exclusion.optional { ("avoid", "exclude") } else { ("exclude", "avoid") };
                 (body[key], body[other], spec.exclude) = (json!([node]), json!([]), vec![exclusion]);
             }
-            (4, _) => (body["via"], spec.via) = (json!([node]), vec![Via::Hop { area, strict: false, labels: vec![] }]),
+            (4, _) => (body["via"], spec.via) = (json!([node]), vec![Via::hop(area, false, vec![])]),
             (5, _) => (body["diverse"], is_pair) = (json!(["link"]), true),
             (_, "A") => {
                 body["labels"] = json!(format!("{n}..7"));

@@ -124,3 +124,9 @@ fn bad_demands_are_refused_with_their_place() {
         assert!(run.code == Some(2) && run.stdout.is_empty() && run.stderr.contains(message), "{demands}: {run:?}");
     }
 }
+
+#[test]
+fn a_name_that_is_only_somewhat_alike_is_not_suggested() {
+    let run = plan(None, "from,to\nBoston,Ithaca\n", "");
+    assert!(run.stderr.contains(r#"no node "Boston""#) && !run.stderr.contains("did you mean"), "{run:?}");
+}

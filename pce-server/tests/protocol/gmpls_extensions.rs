@@ -67,6 +67,7 @@ fn labels_in_an_iro_are_alternatives_on_their_link() {
     assert_eq!((flags.contains(NoPathFlags::NO_LABEL_IN_RANGE), named), (true, vec![ObjectClass::IRO]));
     assert_eq!(lab.ask("A", "C", [iro([Hop::loose(at("B")), label(4)])]).text(), "error 10/11");
     let timeslot = Hop::strict(HopLabel::from_raw(2, &[0, 1, 0, 0], false));
+    assert_eq!(lab.ask("A", "C", [iro([Hop::loose(at("B")), timeslot.clone()])]).text(), "error 10/11");
     assert_eq!(lab.ask("A", "C", [iro([Hop::loose(at("B2")), timeslot])]).no_path().0, NoPathFlags::NO_LABEL_IN_RANGE);
 }
 

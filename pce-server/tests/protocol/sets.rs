@@ -165,6 +165,15 @@ fn a_set_has_its_own_objective_and_bounds() {
 }
 
 #[test]
+fn a_set_of_one_beyond_its_bound_fails_as_its_flags_say() {
+    let mut lab = Lab::new(&diamond());
+    for (flags, reason) in [(LINKS, NoPathFlags::NO_DISJOINT_PATH), (SvecFlags::empty(), NoPathFlags::NO_RESOURCE)] {
+        let [reply] = ask_set(&mut lab, [svec(flags, [1]), bound(MetricType::CUMULATIVE_TE, 1.0)]);
+        assert_eq!(reply.no_path(), (reason, vec![ObjectClass::SVEC]));
+    }
+}
+
+#[test]
 fn a_member_cannot_be_split_further() {
     let mut lab = Lab::new(&diamond());
     let balancing = must(LoadBalancing { max_paths: 2, minimum: Amount::Rate(Default::default()) });

@@ -118,25 +118,33 @@ impl LiveTed {
     }
 
     /// Runs `search` on the current snapshot, and if `hold` is set keeps what its `paths` take from later searches.
+    ///
+    /// `search` is told whether others wait for it. It may then give `None`, to be run again once they do not.
     pub(crate) fn compute<T>(
         &self,
         engine: &Engine,
         effort: Effort,
         hold: bool,
-        search: impl Fn(&Ted) -> Option<T>,
+        search: impl Fn(&Ted, bool) -> Option<T>,
         paths: impl Fn(&mut T) -> Vec<&mut Path>,
     ) -> Result<(SnapshotGuard, T), NoAnswer> {
         let (served, is_quick) = (self.snapshot.get().ok_or(NoAnswer::NoTed)?, effort == Effort::Quick);
         let lock = || match self.holds.try_lock() {
             Ok(holds) => Ok(holds),
             Err(TryLockError::WouldBlock) if is_quick => Err(NoAnswer::TooSlow),
-            Err(_) => Ok(self.lock()),
+            Err(TryLockError::WouldBlock) => Ok(self.lock()),
+            Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
         };
         let mut searches = 0;
         loop {
-            let locked = (searches == OPTIMISTIC_SEARCHES).then(lock).transpose()?;
+            let mut locked = (searches >= OPTIMISTIC_SEARCHES).then(lock).transpose()?;
             let seen = served.load();
-            let mut found = search(seen.ted()).ok_or(NoAnswer::TooSlow)?;
+            let mut found = loop {
+                match search(seen.ted(), locked.is_some()) {
+                    Some(found) => break found,
+                    None => drop(locked.take().ok_or(NoAnswer::TooSlow)?),
+                }
+            };
             let Some(time) = self.hold_time.filter(|_| hold) else { return Ok((seen, found)) };
             let mut paths = paths(&mut found);
             if !paths.iter().any(|path| claims::takes_spectrum(&path.route)) {

@@ -3,7 +3,7 @@ use std::cell::Cell;
 use gmpls::{Label, Width};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rwa_core::{Claim, Diversity, NodeId, Request, Synchronised};
+use rwa_core::{Claim, Diversity, LabelLimit, NodeId, Request, Scope, Synchronised};
 use serde_json::{Value, json};
 
 use super::*;
@@ -62,7 +62,8 @@ fn path(ted: &Ted, request: Request) -> Vec<Path> {
 }
 
 fn hold_with(live: &LiveTed, effort: Effort, search: impl Fn(&Ted) -> Vec<Path>) -> Result<Vec<Path>, NoAnswer> {
-    let found = live.compute(&Engine::default(), effort, true, |ted| Some(search(ted)), |all| all.iter_mut().collect());
+    let found =
+        live.compute(&Engine::default(), effort, true, |ted, _| Some(search(ted)), |all| all.iter_mut().collect());
     found.map(|(_, paths)| paths)
 }
 
@@ -123,6 +124,50 @@ fn a_search_that_keeps_being_overtaken_runs_alone_in_the_end() {
         path(ted, request(ted, "A", "C"))
     });
     assert_eq!((labels, searches.get()), (vec![0], OPTIMISTIC_SEARCHES + 1));
+}
+
+#[test]
+fn a_search_that_gives_up_under_the_lock_runs_again_without_it() {
+    let (live, searches) = (holding(&plain(json!({}))), Cell::new(0));
+    let search = |ted: &Ted, is_locked: bool| {
+        searches.set(searches.get() + 1);
+        assert_eq!(live.holds.try_lock().is_err(), is_locked);
+        if searches.get() > OPTIMISTIC_SEARCHES {
+            return (!is_locked).then(Vec::new);
+        }
+        serve(&live, &plain(json!({})));
+        Some(path(ted, request(ted, "A", "C")))
+    };
+    let (_, paths) =
+        live.compute(&Engine::default(), Effort::Full, true, search, |all| all.iter_mut().collect()).unwrap();
+    assert_eq!((paths.len(), searches.get()), (0, OPTIMISTIC_SEARCHES + 2));
+}
+
+#[test]
+fn a_panic_under_the_lock_does_not_stop_later_holds() {
+    let live = holding(&plain(json!({})));
+    let poison = || {
+        let _holds = live.lock();
+        panic!("under the lock");
+    };
+    assert!(std::thread::scope(|scope| scope.spawn(poison).join()).is_err());
+    assert_eq!(hand_out_all(&live, "A", "C"), [0, 1]);
+}
+
+#[test]
+fn a_path_that_loses_a_preferred_label_is_sought_again() {
+    let (live, searches) = (holding(&plain(json!({}))), Cell::new(0));
+    let labels = hold(&live, |ted| {
+        if searches.replace(searches.get() + 1) == 0 {
+            assert_eq!(hand_out(&live, "A", "B"), Some(0));
+        }
+        let mut request = request(ted, "A", "C");
+        let mut preferred = LabelLimit::only(Scope::Everywhere, ted.band().unwrap().grid, (0..=0).into());
+        preferred.optional = true;
+        request.label_limits.push(preferred);
+        path(ted, request)
+    });
+    assert_eq!((labels, searches.get()), (vec![1], 2));
 }
 
 #[test]

@@ -15,12 +15,20 @@ pub enum Edit {
     /// The same, but served before its search tables are built: news of a failed link must not wait for them.
     Learn(Ted),
     /// Puts the contents of a file in its place, unless the TED already stems from those.
+    #[non_exhaustive]
     Load {
         /// The contents.
         ted: Ted,
         /// What tells them from other contents.
         fingerprint: String,
     },
+}
+
+impl Edit {
+    /// An [`Edit::Load`].
+    pub fn load(ted: Ted, fingerprint: String) -> Self {
+        Self::Load { ted, fingerprint }
+    }
 }
 
 /// An edit, with the version that it was made for.

@@ -21,6 +21,10 @@ impl Resolver<'_> {
                         narrow(&mut end.clients, &required.clients)?;
                     }
                 }
+                Via::OtherLabel(place) => {
+                    self.link_at(place)?.ok_or(Invalid::LabelsWithoutLink)?;
+                    return Err(Cause::LabelNotAssigned.into());
+                }
                 Via::Not(exclusion) => self.add_resources(exclusion, before.get_or_insert_default())?,
                 Via::Hop { area, strict, labels } => {
                     let link = if let Area::Place(place) = area { self.link_at(place)? } else { None };

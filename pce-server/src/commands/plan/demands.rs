@@ -14,6 +14,8 @@ use ted_ingest::{Column, Row, Sheet};
 use crate::commands::simulate::positive;
 
 const MAX_DEMANDS: usize = 100_000;
+/// A name must be more alike than this to be suggested, as a file may well be of another network.
+const LIKENESS: f64 = 0.85;
 
 /// What holds for a demand that does not say.
 #[derive(Debug, clap::Args)]
@@ -249,6 +251,8 @@ impl Entry {
             return Fault::new(&self.place, failure.to_string());
         };
         let fault = Fault::new(&self.place, format!("the TED has no node {name:?}"));
+        let nearest =
+            nearest.filter(|near| strsim::jaro_winkler(&near.to_lowercase(), &name.to_lowercase()) > LIKENESS);
         nearest.into_iter().fold(fault, |fault, nearest| fault.with_fix(format!("did you mean {nearest:?}?")))
     }
 }

@@ -29,12 +29,11 @@ impl Reader<'_> {
                 self.spec.via.push(Via::Signals(signals));
             } else {
                 let area = area(&hop.element)?.ok_or(UNSUPPORTED)?;
-                let labels = labels.iter().map(|hop| label(&hop.element)).collect::<Option<_>>();
-                self.spec.via.push(Via::Hop {
-                    area,
-                    strict: !hop.loose,
-                    labels: labels.ok_or(Cause::LabelNotAssigned)?,
-                });
+                let lambdas: Vec<_> = labels.iter().map_while(|hop| label(&hop.element)).collect();
+                // Only the TED tells a router id, after which any label is malformed, from a link.
+                let other = hop.element.address().filter(|_| lambdas.len() < labels.len());
+                self.spec.via.push(Via::hop(area, !hop.loose, lambdas));
+                self.spec.via.extend(other.map(|address| Via::OtherLabel(place(address))));
             }
         }
         Ok(())

@@ -123,7 +123,7 @@ impl Reader<'_> {
         }
         let mut least = Bandwidth::default();
         read_amount(&balancing.minimum, self.spec.bidirectional, &mut least)?;
-        (self.spec.split, self.form.is_split) = (Some(Split { max_paths: balancing.max_paths, least }), true);
+        (self.spec.split, self.form.is_split) = (Some(Split::new(balancing.max_paths, least)), true);
         Ok(())
     }
 }

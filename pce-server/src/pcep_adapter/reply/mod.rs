@@ -87,6 +87,7 @@ impl Replies<'_> {
             Detail::Nodes => Granularity::Node,
             Detail::Links => Granularity::Link,
             Detail::Labels => Granularity::Label,
+            _ => Granularity::Unspecified,
         });
         if given == Some(asked.granularity) {
             rp.granularity = asked.granularity;
