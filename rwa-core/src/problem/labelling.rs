@@ -12,7 +12,7 @@ use crate::inventory::DirectedFibre;
 use crate::rules::{Passage, Turn};
 use crate::score::Score;
 use crate::topology::EdgeId;
-use crate::{Assignment, Cost, Hop, Occupancy, Route, Stream};
+use crate::{Assignment, Cost, FibreId, Hop, Occupancy, Route, Stream};
 
 impl<'a> Problem<'a> {
     /// The route of a walk, with the labels that the request's assignment method picks.
@@ -35,13 +35,13 @@ impl<'a> Problem<'a> {
             let edge = self.topology.edge(step.edge);
             let label = self.label(step.edge, step.channel);
             let [converter, upstream_converter] = step.pools;
-            let chosen = (!edge.has_one_fibre()).then(|| self.fibres_for(step).next()).flatten();
+            let fibre = if edge.has_one_fibre() { edge.fibre } else { self.first_fibre_for(step) };
             Hop {
                 label: label.filter(|_| streams.include(Stream::Down)),
                 upstream_label: label.filter(|_| streams.include(Stream::Up)),
                 converter,
                 upstream_converter,
-                ..Hop::new(edge.link, edge.direction, chosen.map_or(edge.fibre, |chosen| chosen.fibre))
+                ..Hop::new(edge.link, edge.direction, fibre)
             }
         };
         let (cost, mode) = (Cost(walk.score.cost()), self.variant.mode);
@@ -56,6 +56,11 @@ impl<'a> Problem<'a> {
             limited.map_or_else(|| rules.is_usable(fibre, channel), |limited| limited.allows(fibre, channel))
                 && (!shares || bits::contains(&rules.shared(fibre), channel))
         })
+    }
+
+    #[inline(never)]
+    fn first_fibre_for(&self, step: &Step) -> FibreId {
+        self.fibres_for(step).next().map_or(self.topology.edge(step.edge).fibre, |chosen| chosen.fibre)
     }
 
     /// The steps of a route, for the streams of this problem.

@@ -183,7 +183,7 @@ impl<'a> Problem<'a> {
     /// Keeps those of `channels` on which a loop-free route keeps every rule without a change of label.
     ///
     /// It says whether there are any. The edges run from the source to the destination.
-    #[inline]
+    #[inline(always)]
     pub fn narrow_along(&self, edges: &[EdgeId], channels: &mut [u64]) -> bool {
         edges.iter().all(|&edge| self.narrow(edge, channels))
             && (!self.view.has_junctions()

@@ -26,7 +26,7 @@ pub(crate) struct Walk {
 
 impl Walk {
     /// The walk that takes one channel all the way.
-    #[inline]
+    #[inline(always)]
     pub fn transparent(problem: &Problem, edges: &[EdgeId], channel: Channel) -> Self {
         Self {
             score: edges.iter().fold(Score::ZERO, |score, &edge| score + problem.score(edge)),

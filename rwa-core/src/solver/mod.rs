@@ -95,8 +95,20 @@ impl<'a> Solver<'a> {
 
     #[inline]
     fn in_each_variant(&mut self, request: &Request, bans: &Bans, to_beat: Rank) -> Option<(Rank, Route)> {
-        let (variants, mut best) = (self.variants(request), None::<(Rank, Variant, Route)>);
-        let mut floors = self.floors(request, &variants);
+        match self.variants(request)[..] {
+            [only] if !only.splits_labels(request) => self.search(request, only, bans, to_beat),
+            ref variants => self.in_turn(request, variants, bans, to_beat),
+        }
+    }
+
+    fn in_turn(
+        &mut self,
+        request: &Request,
+        variants: &[Variant],
+        bans: &Bans,
+        to_beat: Rank,
+    ) -> Option<(Rank, Route)> {
+        let (mut floors, mut best) = (self.floors(request, variants), None::<(Rank, Variant, Route)>);
         // A wider mode that goes farther may cost less than any narrower one can, which then need no search.
         if let Some(wider) = (1..floors.len()).min_by_key(|&at| floors[at])
             && let Some(limit) = floors[..wider].iter().copied().min().filter(|&limit| floors[wider] < limit)
