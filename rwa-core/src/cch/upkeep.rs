@@ -48,10 +48,10 @@ impl Upkeep {
         let (topology, blocks) = (inputs.topology, inputs.lanes.div_ceil(32));
         let ordering = if has_skeleton { 0 } else { STEPS_TO_ORDER_A_NODE * topology.node_count() };
         let price = match &self.outdated {
-            Some((_, edges)) => (STEPS_TO_START_A_REPAIR + STEPS_TO_REPAIR_AN_EDGE * edges.len()) * blocks,
-            None => STEPS_TO_BUILD_AN_EDGE * topology.edge_ids().len() * blocks + ordering,
+            Some((_, edges)) => repair_price(inputs, edges.len()),
+            None => (STEPS_TO_BUILD_AN_EDGE * topology.edge_ids().len() * blocks + ordering) as u64,
         };
-        (price as u64).saturating_sub(self.forgone.load(Relaxed))
+        price.saturating_sub(self.forgone.load(Relaxed))
     }
 
     /// Notes the steps of a search that did without.
@@ -68,21 +68,31 @@ impl Upkeep {
         })
     }
 
-    /// Notes that the channels or the costs of some edges have changed, in a graph of so many.
-    pub fn outdate(&mut self, changed: &[EdgeId], edge_count: usize) {
+    /// Notes that the channels or the costs of some edges have changed.
+    pub fn outdate(&mut self, inputs: &Inputs, changed: &[EdgeId]) {
         if changed.is_empty() {
             return;
         }
-        *self.forgone.get_mut() -= *self.forgone.get_mut() / MEMORY;
         if let Some(current) = self.current.take() {
             self.outdated = Some((current, Vec::new()));
         }
-        self.outdated.iter_mut().for_each(|(_, edges)| edges.extend(changed));
-        self.outdated
-            .take_if(|(_, edges)| STEPS_TO_REPAIR_AN_EDGE * edges.len() > STEPS_TO_BUILD_AN_EDGE * edge_count.max(256));
+        let forgone = self.forgone.get_mut();
+        let Some((_, edges)) = &mut self.outdated else {
+            // A new hierarchy pays only with what it saves beyond its repairs.
+            return *forgone = forgone.saturating_sub(repair_price(inputs, changed.len()));
+        };
+        *forgone -= *forgone / MEMORY;
+        edges.extend(changed);
+        if STEPS_TO_REPAIR_AN_EDGE * edges.len() > STEPS_TO_BUILD_AN_EDGE * inputs.topology.edge_ids().len().max(256) {
+            self.outdated = None;
+        }
     }
 
     pub fn bytes(&self) -> usize {
         self.current.get().or(self.outdated.as_ref().map(|(cch, _)| cch)).map_or(0, |cch| cch.bytes())
     }
+}
+
+fn repair_price(inputs: &Inputs, edges: usize) -> u64 {
+    ((STEPS_TO_START_A_REPAIR + STEPS_TO_REPAIR_AN_EDGE * edges) * inputs.lanes.div_ceil(32)) as u64
 }

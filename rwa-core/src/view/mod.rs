@@ -107,9 +107,10 @@ impl View {
             self.bounds.forget();
         }
         for (cch, metric) in self.cch.iter_mut().zip(Metric::ALL) {
-            cch.outdate(&changed, topology.edge_ids().len());
+            let inputs = cch::Inputs::new(topology, metric, &self.usable, self.lanes);
+            cch.outdate(&inputs, &changed);
             for (link, _) in touched.links.iter().filter(|_| touched.measures.contains(&Measure::Metric(metric))) {
-                cch.outdate(topology.edges_of_link(*link), topology.edge_ids().len());
+                cch.outdate(&inputs, topology.edges_of_link(*link));
             }
         }
         if self.junctions.as_mut().is_some_and(|junctions| junctions.refresh(inventory, touched)) {
