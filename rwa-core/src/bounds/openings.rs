@@ -1,6 +1,7 @@
 //! The little that bounds know of a network's state.
 
 use crate::NodeId;
+use crate::rules::Rules;
 use crate::topology::EdgeId;
 
 /// Which edges have any channel, and which nodes can regenerate.
@@ -20,6 +21,14 @@ pub(crate) enum Opening {
 }
 
 impl Openings {
+    pub fn new(rules: &Rules, is_open: impl FnMut(EdgeId) -> bool) -> Self {
+        let topology = &rules.inventory.topology;
+        Self {
+            edges: topology.edge_ids().map(is_open).collect(),
+            regeneration: topology.node_ids().map(|node| rules.regeneration_cost(node)).collect(),
+        }
+    }
+
     pub(super) fn has(&self, opening: Opening) -> bool {
         match opening {
             Opening::Edge(edge) => self.edges[edge.index()],

@@ -52,10 +52,7 @@ impl<'a> Problem<'a> {
             channels.fill(u64::MAX);
             self.narrow(edge, &mut channels)
         };
-        let open = Openings {
-            edges: self.topology.edge_ids().map(is_open).collect(),
-            regeneration: self.topology.node_ids().map(|node| rules.regeneration_cost(node)).collect(),
-        };
+        let open = Openings::new(&rules, is_open);
         ReachBounds::new(self.topology, self.costs, &open, self.origin(end))
     }
 

@@ -191,9 +191,5 @@ fn add_shared(rules: &Rules, edge: EdgeId, row: &mut [u64]) {
 }
 
 fn openings(rules: &Rules, usable: &Rows) -> Openings {
-    let topology = &rules.inventory.topology;
-    Openings {
-        edges: topology.edge_ids().map(|edge| !bits::is_empty(usable.get(edge))).collect(),
-        regeneration: topology.node_ids().map(|node| rules.regeneration_cost(node)).collect(),
-    }
+    Openings::new(rules, |edge| !bits::is_empty(usable.get(edge)))
 }
