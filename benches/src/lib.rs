@@ -3,6 +3,7 @@
 mod carrier;
 mod dijkstra;
 mod footprint;
+mod noise;
 mod report;
 mod rows;
 mod server;

@@ -9,6 +9,7 @@ COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /src/target/release/pce /usr/local/bin/
 COPY deploy/docker/pce.toml /etc/pce/
 RUN install -d -o 65532 -g 65532 /var/lib/pce
+ENV STATE_DIRECTORY=/var/lib/pce
 USER 65532:65532
 EXPOSE 4189 9189
 ENTRYPOINT ["pce"]

@@ -61,9 +61,13 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: config, mountPath: /etc/pce, readOnly: true}
+            - {name: state, mountPath: /var/lib/pce}
       volumes:
         - name: config
           configMap: {name: pce}
+        # Where a replica saves changes that NATS has lost. It lasts as long as the pod.
+        - name: state
+          emptyDir: {}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

@@ -6,8 +6,7 @@ spec:
   type: LoadBalancer
   # The allow-list, per-peer settings and the rule of one session to a router all need the router's own address.
   externalTrafficPolicy: Local
-  # A router returns to the same replica, which knows its path keys and its holds.
-  sessionAffinity: ClientIP
+  # There is no sessionAffinity, which AWS refuses here. A session is one connection, and so stays with its replica.
   selector: {app.kubernetes.io/name: pce}
   ports:
     - {name: pcep, port: 4189, targetPort: pcep}

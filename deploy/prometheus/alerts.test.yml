@@ -67,6 +67,18 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'pce_ted_divergences_total{job="pce",instance="a"}', values: 0x10 1x60}
+    alert_rule_test:
+      - {alertname: PceTedDiverged, eval_time: 9m}
+      - alertname: PceTedDiverged
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: pce, instance: a}
+            exp_annotations:
+              summary: "The shared TED lacks changes that a had; its log names the file that holds them."
+
+  - interval: 1m
+    input_series:
       - {series: 'pce_sessions{job="pce",instance="a"}', values: 3x70 0x20}
     alert_rule_test:
       - {alertname: PceSessionsGone, eval_time: 74m}
@@ -166,3 +178,75 @@ tests:
           - exp_labels: {severity: warning, job: pce, instance: a}
             exp_annotations:
               summary: "A computation on a panicked; please report its log line."
+
+  - interval: 1m
+    input_series:
+      - {series: 'pce_http_requests_total{job="pce",instance="a",route="/v1/paths",status="2xx"}', values: 0+100x50}
+      - {series: 'pce_http_requests_total{job="pce",instance="a",route="/v1/paths",status="5xx"}', values: 0+2x20 60+20x29}
+      - {series: 'pce_http_requests_total{job="pce",instance="a",route="/readyz",status="5xx"}', values: 0+60x50}
+    alert_rule_test:
+      - {alertname: PceHttpErrors, eval_time: 19m}
+      - alertname: PceHttpErrors
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pce, instance: a}
+            exp_annotations:
+              summary: "Over 5% of the requests to the API of a fail."
+
+  - interval: 1m
+    input_series:
+      - {series: 'pce_link_spectrum_used_ratio_count{job="pce",instance="a",grid="fixed"}', values: 21x90}
+      - {series: 'pce_link_spectrum_used_ratio_bucket{job="pce",instance="a",grid="fixed",le="0.9"}', values: 21x40 19x49}
+      - {series: 'pce_link_spectrum_used_ratio_count{job="pce",instance="b",grid="fixed"}', values: 21x90}
+      - {series: 'pce_link_spectrum_used_ratio_bucket{job="pce",instance="b",grid="fixed",le="0.9"}', values: 21x40 19x49}
+    alert_rule_test:
+      - {alertname: PceSpectrumLow, eval_time: 65m}
+      - alertname: PceSpectrumLow
+        eval_time: 75m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pce}
+            exp_annotations:
+              summary: "Links with over 90% of their spectrum lit: 2."
+
+  - interval: 1m
+    input_series:
+      - {series: 'pce_link_spectrum_fragmentation_ratio_count{job="pce",instance="a",grid="fixed"}', values: 20x150}
+      - {series: 'pce_link_spectrum_fragmentation_ratio_bucket{job="pce",instance="a",grid="fixed",le="0.8"}', values: 0x150}
+      - {series: 'pce_link_spectrum_fragmentation_ratio_count{job="pce",instance="a",grid="flexi"}', values: 20x150}
+      - {series: 'pce_link_spectrum_fragmentation_ratio_bucket{job="pce",instance="a",grid="flexi",le="0.8"}', values: 15x70 14x79}
+    alert_rule_test:
+      - {alertname: PceSpectrumFragmented, eval_time: 125m}
+      - alertname: PceSpectrumFragmented
+        eval_time: 135m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pce}
+            exp_annotations:
+              summary: "On over a quarter of the flexi-grid links, the widest gap has under a fifth of the free spectrum."
+
+  - interval: 1m
+    input_series:
+      - {series: 'pce_ted_regenerators{job="pce",instance="a"}', values: 20x90}
+      - {series: 'pce_ted_regenerators_used{job="pce",instance="a"}', values: 18x40 19x49}
+      - {series: 'pce_ted_regenerators{job="pce",instance="b"}', values: 0x90}
+      - {series: 'pce_ted_regenerators_used{job="pce",instance="b"}', values: 0x90}
+    alert_rule_test:
+      - {alertname: PceRegeneratorsLow, eval_time: 65m}
+      - alertname: PceRegeneratorsLow
+        eval_time: 75m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pce}
+            exp_annotations:
+              summary: "Over 90% of the regenerators are in use."
+
+  - interval: 1m
+    input_series:
+      - {series: 'pce_lightpaths{job="pce",instance="a",state="up"}', values: 9x20}
+      - {series: 'pce_lightpaths{job="pce",instance="a",state="down"}', values: 0x5 2x14}
+    alert_rule_test:
+      - {alertname: PceLightpathsNotUp, eval_time: 8m}
+      - alertname: PceLightpathsNotUp
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: pce, state: down}
+            exp_annotations:
+              summary: "2 lightpaths are down."

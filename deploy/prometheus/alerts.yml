@@ -35,6 +35,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot store changes to the TED."
 
+      - alert: PceTedDiverged
+        expr: increase(pce_ted_divergences_total[1h]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "The shared TED lacks changes that {{ $labels.instance }} had; its log names the file that holds them."
+
       - alert: PceSessionsGone
         expr: sum by (job) (pce_sessions) == 0 and sum by (job) (min_over_time(pce_sessions[30m] offset 30m)) > 0
         for: 5m
@@ -88,3 +94,38 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A computation on {{ $labels.instance }} panicked; please report its log line."
+
+      - alert: PceHttpErrors
+        expr: sum by (job, instance) (rate(pce_http_requests_total{route=~"/v1/.*", status="5xx"}[5m])) > 0.05 * sum by (job, instance) (rate(pce_http_requests_total{route=~"/v1/.*"}[5m]))
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Over 5% of the requests to the API of {{ $labels.instance }} fail."
+
+      - alert: PceSpectrumLow
+        expr: max by (job) (sum by (job, instance) (pce_link_spectrum_used_ratio_count - ignoring (le) pce_link_spectrum_used_ratio_bucket{le="0.9"})) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Links with over 90% of their spectrum lit: {{ $value }}."
+
+      - alert: PceSpectrumFragmented
+        expr: min by (job) (pce_link_spectrum_fragmentation_ratio_bucket{grid="flexi", le="0.8"} / ignoring (le) pce_link_spectrum_fragmentation_ratio_count) < 0.75
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "On over a quarter of the flexi-grid links, the widest gap has under a fifth of the free spectrum."
+
+      - alert: PceRegeneratorsLow
+        expr: max by (job) (pce_ted_regenerators_used / pce_ted_regenerators) > 0.9
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Over 90% of the regenerators are in use."
+
+      - alert: PceLightpathsNotUp
+        expr: max by (job, state) (pce_lightpaths{state!="up"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} lightpaths are {{ $labels.state }}."

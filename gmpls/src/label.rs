@@ -99,6 +99,11 @@ impl Field for Label {
     fn read(input: &mut &[u8]) -> Result<Self, FieldError> {
         let (head, n) = (input.try_get_u16()?, input.try_get_i16()?);
         let codes = ((head >> 13) as u8, (head >> 9 & 0xF) as u8);
+        // The SSON draft, 4.2: a slot for any kind of grid, whose centre counts in steps of the channel spacing.
+        if let (0 | 4, spacing @ 1..=5) = codes {
+            let n = n.checked_mul(1 << (5 - spacing)).ok_or(FieldError::Invalid("a slot's centre is out of range"))?;
+            return Ok(Self::Flexi { n, width: Width::read(input)? });
+        }
         let grid = Grid::all().find(|grid| grid.codes() == codes).ok_or(match codes {
             (1..=3, spacing) => FieldError::unknown("channel spacing", spacing),
             (grid, _) => FieldError::unknown("grid", grid),

@@ -12,7 +12,8 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-const CRATES: &[&str] = &["benches", "gmpls", "rwa-core", "rwa-sim", "ted-ingest", "pce-service", "pce-server", "pcep"];
+const CRATES: &[&str] =
+    &["benches", "gmpls", "qot", "rwa-core", "rwa-sim", "ted-ingest", "pce-service", "pce-server", "pcep"];
 /// Stands for what the crate root itself defines.
 const ROOT: &str = "crate";
 

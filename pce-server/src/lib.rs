@@ -10,6 +10,7 @@ mod config;
 mod console;
 mod digest;
 mod http;
+mod md5;
 mod metrics;
 mod pcep_adapter;
 mod pcep_client;

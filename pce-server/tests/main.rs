@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod bgp_ls;
 mod compatibility;
 mod console;
 mod decode;

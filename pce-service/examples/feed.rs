@@ -15,7 +15,7 @@ impl Feed for Alarms {
     async fn run(mut self, log: Arc<dyn ChangeLog>) {
         while let Some((node, port)) = self.0.recv().await {
             let change = Change::set_up(LinkPort::both_ways(node, port), false);
-            if let Err(refusal) = log.commit(Edit::Changes(vec![change]).into()).await {
+            if let Err(refusal) = log.commit(Edit::Changes(vec![change]).sent_by("alarms")).await {
                 eprintln!("the alarm at {node} was not applied: {refusal}");
             }
         }
@@ -27,7 +27,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let live = LiveTed::new(Some(Duration::from_secs(10)));
     tokio::spawn(live.clone().maintain());
     let log = Arc::new(LocalLog::in_memory(live.clone()));
-    let first = log.commit(Edit::Replace(ted_ingest::nsfnet()).into()).await?;
+    let first = log.commit(Edit::Replace(ted_ingest::nsfnet()).sent_by("built-in")).await?;
     let (alarm, alarms) = mpsc::channel(16);
     tokio::spawn(Alarms(alarms).run(log));
 

@@ -22,7 +22,7 @@ pub enum Failure {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Part {
-    /// `layer` and `excluded_layers`.
+    /// `layer`, `excluded_layers` and `crossed_layers`.
     Layer,
     /// `labels`.
     Labels,
@@ -30,6 +30,10 @@ pub enum Part {
     Via,
     /// `exclude`.
     Exclude,
+    /// `client_layer`.
+    ClientLayer,
+    /// `inter_layer`.
+    InterLayer,
 }
 
 /// What is wrong with a member of a query.
@@ -43,6 +47,14 @@ pub enum Invalid {
         name: String,
         /// One that is much like it.
         nearest: Option<String>,
+    },
+    /// The TED has no transceiver mode of a name.
+    #[error("no mode is named {name:?}; {}", if .known.is_empty() { "the TED has none".into() } else { format!("the TED has {}", .known.join(", ")) })]
+    UnknownMode {
+        /// The name.
+        name: String,
+        /// The first few that the TED has.
+        known: Vec<String>,
     },
     /// A waypoint or an exclusion has labels, and is no link.
     #[error("labels are given for a place that is not a link")]
@@ -68,6 +80,13 @@ impl Invalid {
     /// [`Invalid::UnknownName`], with the name in the TED that was likely meant.
     pub fn unknown_name(ted: &Ted, name: &str) -> Self {
         Self::UnknownName { name: name.to_owned(), nearest: nearest_name(ted, name) }
+    }
+
+    /// [`Invalid::UnknownMode`], with the names that the TED has.
+    pub fn unknown_mode(ted: &Ted, name: &str) -> Self {
+        const MOST_NAMED: usize = 12;
+        let known = ted.modes().iter().take(MOST_NAMED).map(|mode| mode.name.clone()).collect();
+        Self::UnknownMode { name: name.to_owned(), known }
     }
 }
 
@@ -103,8 +122,14 @@ pub enum Cause {
     Set,
     /// The members of a diverse set have no paths together.
     Diversity,
+    /// There is no path, and the search for the reason ran out of its work budget.
+    Unexplained,
     /// Nothing was computed.
     Unavailable,
+    /// A layer that the path must cross is neither its own nor that of a lightpath that it may have.
+    LayerNotCrossed,
+    /// No path ends at two interfaces that offer the client layer.
+    ClientLayer,
 }
 
 impl Cause {
@@ -126,6 +151,8 @@ impl Cause {
             Self::OwnPortExcluded => (Rule::Exclusions.name(), "an endpoint's own port is excluded"),
             Self::NoSignalLeft => (Rule::Signals.name(), "the request rules out every signal"),
             Self::LayerExcluded => (Rule::Layer.name(), "the LSP's layer is excluded"),
+            Self::LayerNotCrossed => (Rule::Layer.name(), "the path cannot cross a layer that it must"),
+            Self::ClientLayer => (Rule::Layer.name(), "no path ends at two interfaces that offer the client layer"),
             Self::LabelNotAssigned => {
                 (Rule::Labels(Scope::Everywhere).name(), "only wavelengths and slots are assigned")
             }
@@ -135,6 +162,7 @@ impl Cause {
             Self::SidDepth => ("sid_depth", "no path can be steered with the SIDs of the TED, within the depth"),
             Self::Set => ("set", "the paths of the set do not fit together"),
             Self::Diversity => ("set", "no set of paths is that diverse and meets every constraint"),
+            Self::Unexplained => ("unexplained", "no route keeps every rule, and finding out why would take too long"),
             Self::Unavailable => ("unavailable", "the PCE is unavailable"),
         }
     }
@@ -157,6 +185,7 @@ pub struct NoPath {
     /// The part of the query, if the cause showed there before any search.
     pub part: Option<Part>,
     /// With [`Effort::Explained`](crate::Effort::Explained), the rule, and the node or link where the best route fails.
+    /// A set that fails as a whole has it at any effort.
     pub explanation: Option<Explanation>,
     /// What the engine was asked, if the query got that far.
     pub request: Option<Request>,
@@ -173,7 +202,8 @@ impl NoPath {
 
     /// One word from a fixed list, for the most exact cause that is known.
     pub fn name(&self) -> &'static str {
-        self.explanation.as_ref().map_or(self.cause.name(), |explanation| explanation.cause.name())
+        let own = self.explanation.as_ref().filter(|_| !matches!(self.cause, Cause::Set | Cause::Diversity));
+        own.map_or(self.cause.name(), |explanation| explanation.cause.name())
     }
 }
 

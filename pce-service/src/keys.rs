@@ -115,7 +115,13 @@ mod tests {
 
     fn segment() -> PathSegment {
         let arrival = Arrival { node: Ipv4Addr::LOCALHOST.into(), drop_port: None };
-        PathSegment { hops: Vec::new(), arrival, detail: Detail::Labels, bidirectional: false }
+        PathSegment {
+            hops: Vec::new(),
+            arrival,
+            detail: Detail::Labels,
+            bidirectional: false,
+            names_regenerators: false,
+        }
     }
 
     #[test]

@@ -21,12 +21,14 @@
 mod answer;
 mod failure;
 mod keys;
+mod lightpaths;
 mod live;
 mod log;
 mod path;
 mod path_segment;
 mod place;
 mod query;
+pub mod reroute;
 mod resolve;
 mod service;
 mod solve;
@@ -36,9 +38,10 @@ pub use failure::{Cause, Failure, Invalid, NoPath, Part};
 pub use gmpls;
 pub use ipnet;
 pub use keys::PathKey;
+pub use lightpaths::{Lighting, LightingError};
 #[doc(hidden)]
 pub use live::blocking;
-pub use live::{LiveTed, NoAnswer, Snapshot};
+pub use live::{Held, HoldId, LiveTed, NoAnswer, Snapshot};
 pub use log::{ChangeLog, Commit, Edit, Feed, LocalLog, Proposal, Refusal};
 pub use path::{Effort, Path};
 pub use path_segment::{AddressedHop, Arrival, Detail, PathSegment};

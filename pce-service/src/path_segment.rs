@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr};
 
 use gmpls::{Label, LabelSet};
-use rwa_core::{Interface, Node, Port, Ted};
+use rwa_core::{Interface, Node, PoolId, Port, Ted};
 
 use crate::path::Path;
 use crate::place::Address;
@@ -32,6 +32,8 @@ pub struct PathSegment {
     pub detail: Detail,
     /// Whether it runs both ways.
     pub bidirectional: bool,
+    /// Whether its head is told where the signal is regenerated. It starts as false.
+    pub names_regenerators: bool,
 }
 
 /// One hop.
@@ -50,6 +52,8 @@ pub struct AddressedHop {
     pub upstream_label: Option<Label>,
     /// For distributed assignment, the labels that it may take instead.
     pub usable_labels: Option<Box<LabelSet>>,
+    /// The resource blocks of `node` that regenerate the downstream and the upstream signal.
+    pub regenerators: [Option<u32>; 2],
 }
 
 /// Where a path ends.
@@ -83,7 +87,12 @@ impl Path {
             let near = component.tail(hop.direction);
             (near, name(near, component.head(hop.direction)))
         });
+        let block = |id: Option<PoolId>| {
+            let pool = Some(&node.pools[id?.index()]).filter(|pool| pool.regenerator)?;
+            pool.block_id.or(id.map(|id| id.0.into()))
+        };
         AddressedHop {
+            regenerators: [hop.converter, hop.upstream_converter].map(block),
             node: router_id(node, ipv6),
             link: name(tail.interface, head.interface),
             component,
@@ -95,15 +104,16 @@ impl Path {
 
     /// Where it ends.
     pub fn arrival(&self, ted: &Ted, ipv6: bool) -> Arrival {
-        let end = &self.request.destination;
-        let (node, drop_port) = (ted.node(end.node), end.port.filter(|&port| ted.attachment(end.node, port).is_none()));
+        let (node, [_, drop_port]) =
+            (ted.node(self.request.destination.node), self.route.add_drop_ports(ted, &self.request));
         Arrival { node: router_id(node, ipv6), drop_port: drop_port.map(|port| (node.router_id, port)) }
     }
 
     /// All of it after the first link, for [`Service::hide`](crate::Service::hide).
     pub fn after_first_link(&self, ted: &Ted, detail: Detail, ipv6: bool) -> PathSegment {
         let hops = (1..self.route.hops.len()).map(|index| self.addressed_hop(ted, index, ipv6)).collect();
-        PathSegment { hops, arrival: self.arrival(ted, ipv6), detail, bidirectional: self.request.bidirectional }
+        let (arrival, bidirectional) = (self.arrival(ted, ipv6), self.request.bidirectional);
+        PathSegment { hops, arrival, detail, bidirectional, names_regenerators: false }
     }
 }
 

@@ -4,7 +4,8 @@ use std::net::IpAddr;
 
 use gmpls::{Encoding, Grid, Label, LabelSet, Layer, LinkProtection, Priority, Switching, Width};
 use rwa_core::{
-    Affinities, Assignment, Bound, Diversity, Gbps, Metric, Objective, Port, SidDepth, Signals, Srlg, Stream,
+    Affinities, Assignment, Bound, Decibels, Diversity, Gbps, InterLayer, Metric, Objective, Port, SidDepth, Signals,
+    Srlg, Stream,
 };
 
 use crate::keys::PathKey;
@@ -25,6 +26,8 @@ pub struct PathQuery {
     pub effort: Effort,
     /// Whether the paths are held, where the TED holds any. It starts as true.
     pub hold: bool,
+    /// Whether that goes for the new lightpaths of a path across layers too. It starts as true.
+    pub hold_lightpaths: bool,
     /// Whether the paths will go behind path keys. While all keys are taken, paths that need one are refused with
     /// [`Cause::Unavailable`](crate::Cause::Unavailable) rather than held.
     pub hidden: bool,
@@ -39,6 +42,7 @@ impl PathQuery {
             bounds: Vec::new(),
             effort: Effort::Explained,
             hold: true,
+            hold_lightpaths: true,
             hidden: false,
         }
     }
@@ -64,10 +68,20 @@ pub struct PathSpec {
     pub bidirectional: bool,
     /// The kind of LSP.
     pub layer: Option<LayerName>,
-    /// The kinds that it must not be.
+    /// The kinds that it must not be, nor its new lightpaths.
     pub excluded_layers: Vec<LayerName>,
+    /// The kinds that it must be, or else a new lightpath of it.
+    pub crossed_layers: Vec<LayerName>,
+    /// A layer that the interfaces at both of its ends must offer (RFC 8282, 3.3).
+    pub client_layer: Option<LayerName>,
+    /// Lets a packet or TDM LSP use new lightpaths. A member of a set cannot, nor one with `segments`, `split` or `via`.
+    pub inter_layer: Option<InterLayer>,
     /// What it carries.
     pub bandwidth: Bandwidth,
+    /// The name of the only transceiver mode that it may take. Without a rate, it carries that of the mode.
+    pub mode: Option<String>,
+    /// The GSNR that it must have to spare, beyond the system margin.
+    pub margin: Decibels,
     /// The setup priority.
     pub priority: Priority,
     /// Whether it is a backup path.
@@ -82,6 +96,8 @@ pub struct PathSpec {
     pub affinities: Affinities,
     /// The protection of its links.
     pub protection: LinkProtection,
+    /// The protection that they should have, unless that leaves no path.
+    pub preferred_protection: LinkProtection,
     /// How its labels are chosen.
     pub assignment: Assignment,
     /// Whether the nodes choose the labels, so that the answer gives all that are usable.
@@ -112,7 +128,12 @@ impl PathSpec {
             bidirectional: false,
             layer: None,
             excluded_layers: Vec::new(),
+            crossed_layers: Vec::new(),
+            client_layer: None,
+            inter_layer: None,
             bandwidth: Bandwidth::default(),
+            mode: None,
+            margin: Decibels(0.0),
             priority: Priority::default(),
             backup: false,
             metric: Metric::default(),
@@ -120,6 +141,7 @@ impl PathSpec {
             bounds: Vec::new(),
             affinities: Affinities::default(),
             protection: LinkProtection::default(),
+            preferred_protection: LinkProtection::default(),
             assignment: Assignment::default(),
             distributed: false,
             split_labels: false,
@@ -136,6 +158,12 @@ impl PathSpec {
 /// A switching type, with one encoding or with any.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct LayerName(pub Switching, pub Option<Encoding>);
+
+impl LayerName {
+    pub(crate) fn names(self, layer: Layer) -> bool {
+        self.0 == layer.switching && self.1.is_none_or(|encoding| encoding == layer.encoding)
+    }
+}
 
 impl From<Layer> for LayerName {
     fn from(layer: Layer) -> Self {
@@ -182,6 +210,8 @@ pub struct LabelRule {
     pub grid: Grid,
     /// The n of each label.
     pub labels: LabelSet,
+    /// For the flexi grid, which of those centres go with each width. If it is empty, they are centres alone.
+    pub slots: Vec<(Width, LabelSet)>,
     /// Whether the labels are forbidden, rather than the only ones allowed.
     pub exclude: bool,
     /// The direction that it applies to; `None` is both.
@@ -193,7 +223,7 @@ pub struct LabelRule {
 impl LabelRule {
     /// Only these labels, in both directions.
     pub fn only(links: Links, grid: Grid, labels: LabelSet) -> Self {
-        Self { links, grid, labels, exclude: false, stream: None, optional: false }
+        Self { links, grid, labels, slots: Vec::new(), exclude: false, stream: None, optional: false }
     }
 }
 

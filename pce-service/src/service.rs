@@ -10,7 +10,7 @@ use ted_ingest::store::Revision;
 use crate::answer::{Outcome, PathAnswer};
 use crate::failure::Cause;
 use crate::keys::{Keys, PathKey};
-use crate::live::{LiveTed, NoAnswer};
+use crate::live::{LiveTed, NoAnswer, Snapshot};
 use crate::path_segment::PathSegment;
 use crate::place::{Address, Place};
 use crate::query::PathQuery;
@@ -50,11 +50,36 @@ impl Service {
             }
             Some(outcomes)
         };
-        let (snapshot, outcomes) =
+        let (snapshot, outcomes, hold) =
             live.compute(engine, query.effort, query.hold, search, |all: &mut Vec<Outcome>| {
-                all.iter_mut().flatten().flatten().collect()
+                all.iter_mut()
+                    .flatten()
+                    .flatten()
+                    .filter(|it| query.hold_lightpaths || it.lightpaths.is_empty())
+                    .collect()
             })?;
-        Ok(PathAnswer { outcomes, snapshot })
+        Ok(PathAnswer { outcomes, snapshot, hold })
+    }
+
+    /// Answers on a TED with the ids of a snapshot, and holds nothing.
+    pub(crate) fn answer_on(&self, ted: &Ted, of: Arc<Snapshot>, query: &PathQuery) -> Result<PathAnswer, NoAnswer> {
+        let search = Search { engine: &self.engine, ted, keys: &self.keys, effort: query.effort, paths_only: false };
+        Ok(PathAnswer { outcomes: search.outcomes(query).ok_or(NoAnswer::TooSlow)?, snapshot: of.into(), hold: None })
+    }
+
+    /// The TED that it answers on.
+    pub fn live(&self) -> &Arc<LiveTed> {
+        &self.live
+    }
+
+    /// What it computes with.
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// Whether answers are held.
+    pub fn is_holding(&self) -> bool {
+        self.live.is_holding()
     }
 
     /// A key that stands for a segment for some time, unless all are taken (RFC 5520). `pce` is this PCE's address.

@@ -1,13 +1,16 @@
 //! From a query to its outcomes, on one snapshot: single paths, splits and sets.
 
-use rwa_core::{Cause as Rule, Engine, NoPath as NoRoute, Request, Route, Sid, Synchronised, Ted};
+use rwa_core::{Cause as Rule, Engine, InterLayer, NoPath as NoRoute, Request, Route, Sid, Synchronised, Ted};
 
 use crate::answer::Outcome;
-use crate::failure::{Cause, Failure, Invalid, NoPath};
+use crate::failure::{Cause, Failure, Invalid, NoPath, Part};
 use crate::keys::Keys;
 use crate::path::{Effort, Path};
 use crate::query::{PathQuery, PathSpec};
 use crate::resolve::{Resolved, Shares, resolve};
+
+/// An explanation takes several searches, each with this part of the budget.
+const SHARE_TO_EXPLAIN_A_SET: u64 = 4;
 
 type Found = Result<Vec<Path>, Box<NoPath>>;
 
@@ -51,6 +54,9 @@ impl Search<'_> {
 
     fn alone(self, member: &Resolved) -> Option<Found> {
         let (Self { engine, ted, .. }, request) = (self, &member.request);
+        if let Some(leave) = &member.inter_layer {
+            return (self.effort != Effort::Quick).then(|| self.across_layers(member, leave));
+        }
         let found = match (member.shares, member.spec.segments, self.effort) {
             (None, None, Effort::Quick) => match engine.compute_quickly(ted, request)? {
                 Err(_) if has_constraints(request) => return None,
@@ -70,6 +76,25 @@ impl Search<'_> {
         })
     }
 
+    fn across_layers(self, Resolved { spec, request, .. }: &Resolved, leave: &InterLayer) -> Found {
+        match self.engine.compute_inter_layer(self.ted, request, leave) {
+            Ok(found) if found.lightpaths.is_empty() => {
+                Ok(vec![self.path(spec, request.clone(), (found.route, Vec::new()))])
+            }
+            Ok(found) => Ok(vec![Path { lightpaths: found.lightpaths, ..Path::new(request.clone(), found.route) }]),
+            Err(NoRoute::Infeasible) if !self.paths_only => {
+                let explanation = self.engine.explain_inter_layer(self.ted, request, leave);
+                let mut no_path: Box<NoPath> = proven(explanation.cause).into();
+                if leave.max_lightpaths == Some(0) {
+                    no_path.more_causes.extend(self.engine.diagnose(self.ted, request).into_iter().map(proven));
+                }
+                no_path.explanation = Some(explanation).filter(|it| it.cause != Rule::Budget);
+                Err(no_path)
+            }
+            Err(failure) => Err(self.diagnose(request, failure)),
+        }
+    }
+
     fn split(self, member: &Resolved, shares: Shares) -> Found {
         let (Self { engine, ted, .. }, request) = (self, &member.request);
         let mut smallest = request.clone();
@@ -79,7 +104,7 @@ impl Search<'_> {
                 engine.split_rate(ted, request, max_paths, least)
             }
             Shares::Width { max_paths, least } => {
-                smallest.width = Some(least);
+                (smallest.width, smallest.rate) = (Some(least), None);
                 engine.split_width(ted, request, max_paths, least)
             }
         };
@@ -108,6 +133,10 @@ impl Search<'_> {
                 Ok(_) if spec.split.is_some() => {
                     Err(Failure::Invalid(Invalid::Unsupported("the paths of a set cannot be split further"), None))
                 }
+                Ok(member) if member.inter_layer.as_ref().is_some_and(|it| it.max_lightpaths != Some(0)) => {
+                    let invalid = Invalid::Unsupported("the paths of a set have no new lightpaths");
+                    Err(Failure::Invalid(invalid, Some(Part::InterLayer)))
+                }
                 Ok(member) => Ok(member),
                 Err(stop) => Err(stop.failure()?),
             });
@@ -128,29 +157,49 @@ impl Search<'_> {
         let search = Search { ted: freed.as_ref().unwrap_or(self.ted), ..self };
 
         let depths: Vec<_> = query.members.iter().map(|spec| spec.segments).collect();
-        let place = |members: &[Resolved]| {
+        let set_of = |members: &[Resolved]| {
             let mut set = Synchronised::default();
             set.requests = members.iter().map(|member| member.request.clone()).collect();
             (set.diversity, set.bounds) = (query.diversity.clone(), query.bounds.clone());
-            self.engine.compute_set_segments(search.ted, &set, &depths)
+            set
         };
+        let place = |members: &[Resolved]| self.engine.compute_set_segments(search.ted, &set_of(members), &depths);
         let mut placed = place(&members);
         if placed.is_err() && members.iter_mut().map(Resolved::relax).filter(|&relaxed| relaxed).count() > 0 {
             placed = place(&members);
         }
-        let members = members.into_iter();
-        match placed {
+        let failures = match placed {
             Ok(all) => {
-                members.zip(all).map(|(it, found)| Some(Ok(vec![search.path(it.spec, it.request, found)]))).collect()
+                let paths = members.into_iter().zip(all).map(|(it, found)| search.path(it.spec, it.request, found));
+                return Some(paths.map(|path| Ok(vec![path])).collect());
             }
-            Err(NoRoute::BudgetExhausted) => {
-                members.map(|member| Some(Err(unmet(Cause::Rule(Rule::Budget).into(), member)))).collect()
+            Err(NoRoute::BudgetExhausted) => vec![Cause::Rule(Rule::Budget).into(); members.len()],
+            Err(_) if self.paths_only => return None,
+            Err(_) => {
+                let alone: Vec<_> =
+                    members.iter().map(|it| search.alone(it).map(Result::err)).collect::<Option<_>>()?;
+                let whole = if alone.iter().any(Option::is_some) {
+                    together.into()
+                } else {
+                    search.diagnose_set(&set_of(&members), depths.iter().any(Option::is_some), together)
+                };
+                alone.into_iter().map(|own| own.unwrap_or_else(|| whole.clone())).collect()
             }
-            Err(_) if self.paths_only => None,
-            Err(_) => members
-                .map(|it| Some(Err(unmet(search.alone(&it)?.err().unwrap_or_else(|| together.into()), it))))
-                .collect(),
+        };
+        Some(failures.into_iter().zip(members).map(|(no_path, member)| Err(unmet(no_path, member))).collect())
+    }
+
+    /// Why members that each have a path have none together.
+    fn diagnose_set(self, set: &Synchronised, has_segments: bool, together: Cause) -> Box<NoPath> {
+        let mut engine = *self.engine;
+        engine.budget.0 /= SHARE_TO_EXPLAIN_A_SET;
+        if has_segments && engine.compute_set(self.ted, set).is_ok() {
+            return Cause::SidDepth.into();
         }
+        let mut no_path: Box<NoPath> = together.into();
+        no_path.explanation = engine.explain_set(self.ted, set);
+        no_path.more_causes.extend(no_path.explanation.as_ref().map(|explanation| Cause::Rule(explanation.cause)));
+        no_path
     }
 
     fn path(self, spec: &PathSpec, request: Request, (route, segments): (Route, Vec<Sid>)) -> Path {
@@ -169,14 +218,20 @@ impl Search<'_> {
             NoRoute::Invalid(reason) => return Cause::InvalidRequest(reason).into(),
             NoRoute::BudgetExhausted => return Cause::Rule(Rule::Budget).into(),
             _ if self.paths_only => return Cause::Rule(Rule::Spectrum).into(),
-            _ => self.engine.diagnose(self.ted, request).into_iter().map(Cause::Rule),
+            _ => self.engine.diagnose(self.ted, request).into_iter().map(proven),
         };
         let mut no_path: Box<NoPath> = causes.next().unwrap_or(Cause::Rule(Rule::Spectrum)).into();
         no_path.more_causes = causes.collect();
         no_path.explanation = (self.effort == Effort::Explained).then(|| self.engine.explain(self.ted, request));
+        no_path.explanation.take_if(|explanation| explanation.cause == Rule::Budget);
         no_path.is_vague = no_path.explanation.is_none() && no_path.cause == Cause::Rule(Rule::Spectrum);
         no_path
     }
+}
+
+/// The search has shown that there is no path, even if that for the cause then gives up.
+fn proven(rule: Rule) -> Cause {
+    if rule == Rule::Budget { Cause::Unexplained } else { Cause::Rule(rule) }
 }
 
 /// The TED without the LSPs that are being reoptimised, if there are any.
@@ -191,6 +246,14 @@ fn without_existing(ted: &Ted, members: &[Resolved]) -> Option<Ted> {
 fn unmet(mut no_path: Box<NoPath>, member: Resolved) -> Failure {
     // An explanation that is sought later would be sought on the TED as it is, with the LSP still lit.
     no_path.is_vague &= member.existing.is_none();
+    // The links that lack the client layer are excluded.
+    if member.spec.client_layer.is_some() && no_path.causes().any(|it| it == Cause::Rule(Rule::Exclusions)) {
+        if member.spec.exclude.is_empty() {
+            no_path = Cause::ClientLayer.into();
+        } else {
+            no_path.more_causes.push(Cause::ClientLayer);
+        }
+    }
     no_path.request = Some(member.request);
     Failure::NoPath(no_path)
 }

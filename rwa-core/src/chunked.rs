@@ -23,6 +23,17 @@ impl<T: Clone> Chunked<T> {
     }
 }
 
+impl<T> Chunked<Arc<T>> {
+    /// Where it holds other items than a vector that it shares an origin with.
+    pub fn differing<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
+        let chunks = self.chunks.iter().zip(other.chunks.iter()).enumerate();
+        chunks.filter(|(_, (one, other))| !Arc::ptr_eq(one, other)).flat_map(move |(chunk, (one, other))| {
+            let items = one.iter().zip(other.iter()).enumerate().filter(|(_, (one, other))| !Arc::ptr_eq(one, other));
+            items.map(move |(index, _)| (chunk << self.chunk_log) + index)
+        })
+    }
+}
+
 impl<T> Index<usize> for Chunked<T> {
     type Output = T;
 

@@ -35,7 +35,9 @@ mod engine;
 mod explain;
 mod forecast;
 mod impairment;
+mod inter_layer;
 mod inventory;
+mod lightpaths;
 mod model;
 mod pack;
 mod problem;
@@ -56,13 +58,18 @@ mod view;
 mod work;
 
 pub use checker::{Violation, check};
-pub use engine::Engine;
+pub use engine::{Engine, SectionQuality};
 pub use explain::{Cause, Explanation};
+pub use inter_layer::{InterLayer, InterLayerRoute, NewLightpath};
+pub use lightpaths::{Clash, LightpathError, State};
 pub use model::{
-    Attributes, Band, Component, Cost, Descriptor, Direction, Fibre, FibreId, Gbps, Interface, Kilometres, Link,
-    LinkEnd, LinkId, Matrix, MatrixId, MatrixPair, Metric, Mode, ModeId, Network, Node, NodeId, Occupancy, Pool,
-    PoolId, Port, PortSet, Position, Restriction, Sid, Side, Signals, SlotGranularity, Spectrum, Srlg,
+    Advertisement, Attributes, Band, Bank, Carrier, Component, Cost, Crossings, Decibels, Descriptor, Direction, Fibre,
+    FibreId, Gbps, Interface, Kilometres, Lightpath, Link, LinkEnd, LinkId, LitPort, Matrix, MatrixId, MatrixPair,
+    Metric, Mode, ModeId, NameError, Names, Network, Node, NodeId, Noise, Occupancy, Pool, PoolId, Port, PortSet,
+    Position, Restriction, Sid, Side, Signals, SlotGranularity, Spectrum, Srlg, StoredHop, StoredPath,
 };
+/// The model of signal quality, whose types describe what a [`Mode`] needs and what a [`Node`] adds.
+pub use qot;
 pub use recorded::RecordedHop;
 pub use request::{
     Affinities, Assignment, Bound, Endpoint, LabelLimit, Objective, Request, Resource, Scope, Stream, Waypoint,
@@ -70,5 +77,5 @@ pub use request::{
 pub use route::{Hop, NoPath, Route};
 pub use segment_routing::SidDepth;
 pub use sets::{Diversity, SetMember, Synchronised};
-pub use settings::{Budget, Method};
-pub use ted::{Attachment, Claim, Fault, Faults, Part, Ted, TypedFault};
+pub use settings::{Budget, Method, Penalty};
+pub use ted::{Attachment, Claim, Fault, Faults, Part, Placed, Ted, TypedFault, Unchecked};

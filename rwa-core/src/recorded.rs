@@ -51,10 +51,14 @@ impl Route {
             let on_grid = |label: &Label| link.band.as_ref().is_some_and(|band| band.grid == label.grid());
             let label = step.labels[0].or(old_labels[0]).filter(on_grid);
             let is_lit = |fibre: &FibreId| {
-                let spectrum = link.fibres[fibre.index()].spectrum(step.direction);
-                label.zip(link.band.as_ref()).is_none_or(|(label, band)| !spectrum.free(band).contains(label.n()))
+                let fibre = &link.fibres[fibre.index()];
+                let Some(band) = &link.band else { return fibre.busy };
+                label.is_none_or(|label| !fibre.spectrum(step.direction).free(band).contains(label.n()))
             };
             let fibre = step.fibre.or_else(|| only((0..=u16::MAX).map(FibreId).take(link.fibres.len()).filter(is_lit)));
+            if fibre.is_none() && link.fibres.iter().any(|fibre| fibre.busy) {
+                continue;
+            }
             // Bandwidth belongs to the link, so it is given back whichever component holds it.
             let mut hop = Hop::new(step.link, step.direction, fibre.unwrap_or(FibreId(0)));
             if fibre.is_some() {

@@ -1,8 +1,8 @@
 //! What a head-end asks for.
 
-use gmpls::{Grid, LabelSet, Layer, LinkProtection, Priority, Width};
+use gmpls::{Grid, Label, LabelSet, Layer, LinkProtection, Priority, Width};
 
-use crate::{Cost, FibreId, Gbps, LinkId, Metric, NodeId, Port, Signals, Srlg};
+use crate::{Cost, Decibels, FibreId, Gbps, Link, LinkId, Metric, Mode, ModeId, NodeId, Port, Signals, Srlg};
 
 /// A request for one path. Its ids are those of the snapshot that it is computed on.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,16 +14,21 @@ pub struct Request {
     pub destination: Endpoint,
     /// Whether it runs both ways, over the same fibres.
     pub bidirectional: bool,
-    /// Whether the two directions of a bidirectional path may take different labels. A path with a mode keeps one.
+    /// Whether the two directions of a bidirectional path may take different labels. A path with a mode keeps one,
+    /// and so does one that ends at a node with banks.
     pub split_labels: bool,
     /// The kind of LSP. `None` is a lightpath if there is a `width`, and else the lowest layer of the source.
     pub layer: Option<Layer>,
     /// Asks for a frequency slot channel, which is never converted.
     pub width: Option<Width>,
-    /// The rate. On a TED with modes, a lightpath without a `width` takes a mode that carries it.
+    /// The rate. On a TED with modes, a lightpath takes a mode that carries it, within the `width` if there is one.
     pub rate: Option<Gbps>,
     /// The rate of the way back, where it differs.
     pub reverse_rate: Option<Gbps>,
+    /// The only mode that the path may take. It needs a `rate`.
+    pub mode: Option<ModeId>,
+    /// The GSNR that each section must have to spare, beyond the mode's system margin.
+    pub margin: Decibels,
     /// Selects the bandwidth and the labels that are available.
     pub setup_priority: Priority,
     /// Whether it is a backup path. Among the best routes, it takes the one with the fewest unshared labels.
@@ -40,9 +45,14 @@ pub struct Request {
     pub affinities: Affinities,
     /// Each link must offer one of these. The empty set accepts any link.
     pub protection: LinkProtection,
+    /// Each link should also offer one of these, unless that leaves no path. It is the last of the wishes.
+    pub preferred_protection: LinkProtection,
+    /// Whether the path must keep off links that lack the length for its mode's reach, or the delay that it counts.
+    /// Otherwise it keeps off them unless that leaves no path, which comes before every other wish.
+    pub require_figures: bool,
     /// What the path must not use.
     pub exclude: Vec<Resource>,
-    /// What it should not use. Each is honoured, in order, unless that leaves no path. They come before other wishes.
+    /// What it should not use. Each is honoured, in order, unless that leaves no path.
     pub avoid: Vec<Resource>,
     /// What it must pass, in order: at most [`Request::MAX_WAYPOINTS`].
     pub waypoints: Vec<Waypoint>,
@@ -65,6 +75,8 @@ impl Request {
             width: None,
             rate: None,
             reverse_rate: None,
+            mode: None,
+            margin: Decibels(0.0),
             setup_priority: Priority::default(),
             backup: false,
             metric: Metric::Te,
@@ -73,6 +85,8 @@ impl Request {
             bounds: Vec::new(),
             affinities: Affinities::default(),
             protection: LinkProtection::default(),
+            preferred_protection: LinkProtection::default(),
+            require_figures: false,
             exclude: Vec::new(),
             avoid: Vec::new(),
             waypoints: Vec::new(),
@@ -83,6 +97,21 @@ impl Request {
     /// The downstream rate, and the upstream one if the path is bidirectional.
     pub(crate) fn rates(&self) -> [Option<Gbps>; 2] {
         [self.rate, self.reverse_rate.or(self.rate).filter(|_| self.bidirectional)]
+    }
+
+    /// Whether it bounds or minimises a metric.
+    #[inline]
+    pub(crate) fn counts(&self, metric: Metric) -> bool {
+        self.metric == metric || self.bounds.iter().any(|bound| bound.metric == metric)
+    }
+
+    /// Whether a mode carries its rates, within its width.
+    #[inline]
+    pub(crate) fn suits(&self, id: ModeId, mode: &Mode) -> bool {
+        self.mode.is_none_or(|only| only == id)
+            && (mode.transceiver.is_some() || !self.require_figures || self.margin.0 == 0.0)
+            && self.width.is_none_or(|width| mode.width <= width)
+            && self.rates().into_iter().flatten().all(|it| mode.carries(it))
     }
 }
 
@@ -160,7 +189,7 @@ pub struct Affinities {
     pub include_all: u32,
 }
 
-/// Something that a path may use. Links and fibres count in both directions.
+/// Something that a path may use. Links and fibres count in both directions, and also below a link that is a lightpath.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Resource {
@@ -172,6 +201,16 @@ pub enum Resource {
     Fibre(LinkId, FibreId),
     /// Every link that has this group in a direction that the path would use.
     Srlg(Srlg),
+}
+
+impl Resource {
+    /// The links and the inner nodes below a link that is a lightpath.
+    pub fn below(link: &Link) -> impl Iterator<Item = Self> {
+        link.carrier.iter().flat_map(|carrier| {
+            let links = carrier.fibres.iter().map(|&(link, _)| Self::Link(link));
+            links.chain(carrier.nodes.iter().copied().map(Self::Node))
+        })
+    }
 }
 
 /// A place that a path must pass. Successive waypoints may be met at one node, and at the endpoints.
@@ -200,7 +239,8 @@ impl From<NodeId> for Waypoint {
     }
 }
 
-/// A limit on the labels of a path. Labels of different grids compare by their centre frequency.
+/// A limit on the labels of a path. An allowed label stands for its centre frequency in any grid, and
+/// an excluded one for all of its spectrum.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LabelLimit {
@@ -210,6 +250,10 @@ pub struct LabelLimit {
     pub grid: Grid,
     /// The n of each label.
     pub labels: LabelSet,
+    /// For the flexi grid, which of those centres go with each width. If it is empty, they are centres alone.
+    ///
+    /// A lightpath without a width or a mode takes a width from a limit that holds on every route.
+    pub slots: Vec<(Width, LabelSet)>,
     /// Whether the labels are forbidden, rather than the only ones allowed.
     pub exclude: bool,
     /// The direction of the path that it applies to; `None` is both.
@@ -221,12 +265,22 @@ pub struct LabelLimit {
 impl LabelLimit {
     /// Only these labels, in both directions.
     pub fn only(scope: Scope, grid: Grid, labels: LabelSet) -> Self {
-        Self { scope, grid, labels, exclude: false, stream: None, optional: false }
+        Self { scope, grid, labels, slots: Vec::new(), exclude: false, stream: None, optional: false }
     }
 
     /// Any label but these, in both directions.
     pub fn except(scope: Scope, grid: Grid, labels: LabelSet) -> Self {
         Self { exclude: true, ..Self::only(scope, grid, labels) }
+    }
+
+    /// Adds a label of the limit's grid, with its width if it is a slot.
+    pub fn insert(&mut self, label: Label) {
+        self.labels.insert(label.n());
+        let Label::Flexi { n, width } = label else { return };
+        match self.slots.iter_mut().find(|(own, _)| *own == width) {
+            Some((_, centres)) => centres.insert(n),
+            None => self.slots.push((width, (n..=n).into())),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use gmpls::{Label, Layer};
 
-use crate::{Cost, Direction, FibreId, LinkId, ModeId, PoolId};
+use crate::{Cost, Direction, FibreId, LinkId, ModeId, PoolId, Port};
 
 /// A path, with the fibre and the labels of each hop. Its ids are those of the snapshot that it was computed on.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub struct Route {
     pub layer: Layer,
     /// The transceiver mode, for a request by rate on a TED with modes.
     pub mode: Option<ModeId>,
+    /// The ports that it was given in the banks of the source and the destination, where the request names none.
+    pub bank_ports: [Option<Port>; 2],
     /// Whether the work budget ran out, so that the route is valid but may not be the best.
     pub budget_exhausted: bool,
 }
@@ -45,12 +47,17 @@ impl Hop {
     pub const fn new(link: LinkId, direction: Direction, fibre: FibreId) -> Self {
         Self { link, direction, fibre, label: None, upstream_label: None, converter: None, upstream_converter: None }
     }
+
+    /// The labels that the source (0) or the destination (1) adds and drops, if the path starts or ends with this hop.
+    pub(crate) fn labels_at_port(&self, end: usize) -> [Option<Label>; 2] {
+        if end == 0 { [self.label, self.upstream_label] } else { [self.upstream_label, self.label] }
+    }
 }
 
 impl Route {
     /// A route of cost zero that is known from elsewhere, such as an existing LSP.
     pub fn new(layer: Layer, hops: Vec<Hop>) -> Self {
-        Self { hops, cost: Cost(0), layer, mode: None, budget_exhausted: false }
+        Self { hops, cost: Cost(0), layer, mode: None, bank_ports: [None; 2], budget_exhausted: false }
     }
 
     /// How many converters it takes, over both directions.

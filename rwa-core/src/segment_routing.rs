@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, BinaryHeap, HashMap, HashSet};
 
 use gmpls::Switching;
 
+use crate::sets;
 use crate::solver::Solver;
 use crate::{
     Bound, Budget, Cost, Engine, Hop, Link, LinkEnd, LinkId, Metric, NoPath, NodeId, Request, Resource, Route, Sid,
@@ -83,6 +84,8 @@ impl Engine {
     }
 
     /// As [`Engine::compute_set`], with the SIDs of each member that has a depth at its position in `depths`.
+    ///
+    /// Where a member's route cannot be steered, it gives up each link of that route in turn.
     pub fn compute_set_segments(
         &self,
         ted: &Ted,
@@ -90,26 +93,54 @@ impl Engine {
         depths: &[Option<SidDepth>],
     ) -> Result<Vec<(Route, Vec<Sid>)>, NoPath> {
         let depth_of = |member: usize| depths.get(member).copied().flatten();
-        let attempt = |engine: Self, set: &Synchronised| {
-            let steer = |(member, route): (usize, Route)| {
-                let Some(depth) = depth_of(member) else { return Some((route, Vec::new())) };
-                let sids = encode(&mut engine.solver(ted), &set.requests[member], &route)?;
-                (sids.len() <= depth.max).then_some((route, sids))
-            };
-            Ok(engine.compute_set(ted, set)?.into_iter().enumerate().map(steer).collect::<Option<Vec<_>>>())
+        // Fails with the first member that cannot be steered.
+        let steer = |solver: &mut Solver, routes: &[Route]| {
+            let steered = routes.iter().enumerate().map(|(member, route)| {
+                let Some(depth) = depth_of(member) else { return Ok((route.clone(), Vec::new())) };
+                let sids = encode(solver, &set.requests[member], route).filter(|sids| sids.len() <= depth.max);
+                sids.map(|sids| (route.clone(), sids)).ok_or(member)
+            });
+            steered.collect::<Result<Vec<_>, usize>>()
         };
         let (main, last_try) = self.sharing_budget();
-        if let Some(found) = attempt(if depths.iter().any(Option::is_some) { main } else { *self }, set)? {
-            return Ok(found);
+        let solver = &mut if depths.iter().any(Option::is_some) { main } else { *self }.solver(ted);
+        let (mut open, mut tried) = (vec![(sets::answer(solver, set)?, BTreeSet::new())], HashSet::new());
+        let cost = |routes: &[Route]| routes.iter().map(|route| route.cost.0).sum::<u64>();
+        while let Some(cheapest) = (0..open.len()).min_by_key(|&index| cost(&open[index].0)) {
+            let (routes, excluded) = open.swap_remove(cheapest);
+            let member = match steer(solver, &routes) {
+                Ok(found) => return Ok(found),
+                Err(member) => member,
+            };
+            for hop in &routes[member].hops {
+                let mut more: BTreeSet<(usize, LinkId)> = excluded.clone();
+                more.insert((member, hop.link));
+                if tried.len() >= MAX_ROUTES {
+                    solver.work.exhaust();
+                } else if !solver.work.is_exhausted() && tried.insert(more.clone()) {
+                    let mut narrower = set.clone();
+                    more.iter()
+                        .for_each(|&(member, link)| narrower.requests[member].exclude.push(Resource::Link(link)));
+                    open.extend(sets::answer(solver, &narrower).ok().map(|routes| (routes, more)));
+                }
+            }
+            if solver.work.is_exhausted() {
+                break;
+            }
         }
-        // The best set needs too many SIDs. One of short routes is valid, though a cheaper one may exist.
+        if !solver.work.is_exhausted() {
+            return Err(NoPath::Infeasible);
+        }
+        // A set of short routes is valid, though a cheaper one may exist.
         let mut short = set.clone();
         for (member, request) in short.requests.iter_mut().enumerate() {
             if let Some(depth) = depth_of(member) {
                 *request = within_hops(request, depth);
             }
         }
-        let mut found = attempt(last_try, &short).ok().flatten().ok_or(NoPath::BudgetExhausted)?;
+        let solver = &mut last_try.solver(ted);
+        let found = sets::answer(solver, &short).ok().and_then(|routes| steer(solver, &routes).ok());
+        let mut found = found.ok_or(NoPath::BudgetExhausted)?;
         found.iter_mut().for_each(|(route, _)| route.budget_exhausted = true);
         Ok(found)
     }

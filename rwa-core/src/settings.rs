@@ -20,3 +20,13 @@ impl Default for Budget {
         Self(10_000_000)
     }
 }
+
+/// What a new lightpath costs beyond its route, in the metric of the request. It stands for the two transceivers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Penalty(pub u32);
+
+impl Default for Penalty {
+    fn default() -> Self {
+        Self(1000)
+    }
+}

@@ -18,11 +18,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod account;
+mod bandwidth;
+pub mod bgp_ls;
 pub mod capture;
 mod change;
 mod format;
 mod import;
 mod load;
+mod naming;
 pub mod ospf;
 mod sheet;
 pub mod store;
@@ -30,11 +34,12 @@ mod summary;
 mod text;
 mod words;
 
+pub use account::Account;
 pub use change::{Change, LinkPort, apply, read_changes};
 pub use format::sets::parse_labels;
 pub use format::{from_json, read_modes, schema, to_json};
-pub use import::{Demand, Format, ImportOptions, Loaded, read, sndlib_demands};
-pub use load::{LoadError, MAX_FILE_BYTES, load, nsfnet, read_file};
-pub use sheet::{Column, Row, Sheet};
+pub use import::{Demand, Equipment, Format, ImportOptions, Loaded, is_sndlib, read, sndlib_demands, template};
+pub use load::{LoadError, MAX_FILE_BYTES, load, load_equipment, nsfnet, read_file};
+pub use sheet::{Column, Content, Row, Sheet, Workbook};
 pub use summary::summarize;
 pub use text::decode;

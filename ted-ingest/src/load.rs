@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rwa_core::{Faults, Ted};
 
-use crate::{ImportOptions, Loaded};
+use crate::{Equipment, ImportOptions, Loaded};
 
 /// The largest file that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -35,6 +35,14 @@ pub enum LoadError {
 /// Reads a TED file, or imports a file of another [`Format`](crate::Format).
 pub fn load(path: &Path, options: &ImportOptions) -> Result<Loaded, LoadError> {
     crate::read(&read_file(path)?, options).map_err(|faults| LoadError::Invalid { path: path.into(), faults })
+}
+
+/// Reads a GNPy equipment file, and the files beside it that it names.
+pub fn load_equipment(path: &Path) -> Result<Equipment, LoadError> {
+    let beside = |name: &Path| {
+        read_file(&path.with_file_name(name.file_name().unwrap_or_default())).map_err(|error| error.to_string())
+    };
+    Equipment::read(&read_file(path)?, beside).map_err(|faults| LoadError::Invalid { path: path.into(), faults })
 }
 
 /// The bytes of a file, or of a pipe, of at most [`MAX_FILE_BYTES`].

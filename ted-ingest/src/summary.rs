@@ -107,6 +107,7 @@ impl Bundle<'_> {
         let mut limits = Restriction::default();
         limits.labels = rules().filter_map(|rule| rule.labels.clone()).reduce(|all, labels| all.intersection(&labels));
         limits.max_channels = rules().filter_map(|rule| rule.max_channels).min();
+        limits.max_signals = rules().filter_map(|rule| rule.max_signals).min();
         limits.max_range = rules().filter_map(|rule| rule.max_range).min();
         limits.slots = rules().find_map(|rule| rule.slots);
         limits
@@ -118,7 +119,7 @@ impl Bundle<'_> {
             let each = self.component_ports().map(|component| self.limits_of(component, rules, side, matrix));
             let mut union = each.reduce(loosest).unwrap_or_default();
             if !self.knows_what_is_lit(rules, side) {
-                (union.max_channels, union.max_range) = (None, None);
+                (union.max_channels, union.max_signals, union.max_range) = (None, None, None);
             }
             union
         });
@@ -160,13 +161,15 @@ impl Bundle<'_> {
 fn loosest(mut one: Restriction, other: Restriction) -> Restriction {
     one.labels = one.labels.zip(other.labels).map(|(one, other)| one.union(&other));
     one.max_channels = one.max_channels.zip(other.max_channels).map(|(one, other)| one.max(other));
+    // Runs of lit slices that are one on each component may be several in their summary.
+    one.max_signals = None;
     one.max_range = one.max_range.zip(other.max_range).map(|(one, other)| one.max(other));
     one.slots = one.slots.filter(|&slots| Some(slots) == other.slots);
     one
 }
 
 fn has_limit(rule: &Restriction) -> bool {
-    rule.labels.is_some() || rule.max_channels.is_some() || rule.max_range.is_some() || rule.slots.is_some()
+    rule.labels.is_some() || rule.max_channels.or(rule.max_signals).or(rule.max_range).is_some() || rule.slots.is_some()
 }
 
 /// Rewrites a node's equipment in terms of its bundles' own ports.

@@ -49,6 +49,11 @@ pub(crate) fn decode_with_guess(bytes: &[u8]) -> Result<(Cow<'_, str>, bool), Fa
     Ok((text, known.is_none()))
 }
 
+/// The lines with their numbers, whatever ends them.
+pub(crate) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines().flat_map(|line| line.split('\r')))
+}
+
 /// One stray byte must not turn every other accent of a UTF-8 file into two wrong letters.
 fn is_mostly_utf_8(bytes: &[u8]) -> bool {
     let count = |(good, bad), chunk: std::str::Utf8Chunk<'_>| {

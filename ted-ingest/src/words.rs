@@ -34,3 +34,41 @@ pub(crate) fn plain_key(key: &str) -> String {
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// Whether a value is what people and programs write for "nothing".
+pub(crate) fn is_nothing(text: &str) -> bool {
+    let words = ["", "-", "–", "—", "n/a", "na", "nan", "none", "null"];
+    words.iter().any(|word| text.trim().eq_ignore_ascii_case(word))
+}
+
+/// The first of some names, and how many more there are.
+pub(crate) fn listed(names: impl IntoIterator<Item = String>) -> Option<String> {
+    const MOST_NAMED: usize = 60;
+    let mut names = names.into_iter().fuse();
+    let first = names.by_ref().take(MOST_NAMED).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => Some(first).filter(|first| !first.is_empty()),
+        more => Some(format!("{first} and {more} more")),
+    }
+}
+
+/// Text that is safe in a line of a log, cut to `max_bytes`. What would break the line or reorder it is escaped.
+pub(crate) fn one_line(text: &str, max_bytes: usize) -> String {
+    const CUT: &str = "...";
+    let (mut line, mut end_if_cut) = (String::new(), 0);
+    for character in text.chars() {
+        if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            line.extend(character.escape_default());
+        } else {
+            line.push(character);
+        }
+        if line.len() > max_bytes {
+            line.truncate(end_if_cut);
+            return line + CUT;
+        }
+        if line.len() + CUT.len() <= max_bytes {
+            end_if_cut = line.len();
+        }
+    }
+    line
+}

@@ -20,6 +20,9 @@ struct Args {
     /// A folder with TopoHub's germany50.json, gabriel-500-0.json and world.json [default: generated meshes]
     #[arg(long, value_name = "FOLDER")]
     data: Option<PathBuf>,
+    /// A Python that has GNPy 3.0.1, for the row gnpy-conus [default: that row is left out]
+    #[arg(long, value_name = "PYTHON")]
+    gnpy: Option<PathBuf>,
     /// Measure in fewer and shorter rounds.
     #[arg(long)]
     quick: bool,
@@ -55,7 +58,7 @@ fn run(args: Args) -> Result<ExitCode> {
         eprintln!("warning: this is a debug build, and its figures mean nothing");
     }
     let start = Instant::now();
-    let settings = Settings { data: args.data, rows: args.rows, quick: args.quick };
+    let settings = Settings { data: args.data, gnpy: args.gnpy, rows: args.rows, quick: args.quick };
     let report = pce_benches::run(&settings, |row| eprintln!("{:5.1} s  {row}", start.elapsed().as_secs_f64()))?;
     if args.json {
         writeln!(out, "{}", serde_json::to_string_pretty(&report)?)?;

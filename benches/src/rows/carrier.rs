@@ -15,7 +15,7 @@ use crate::report::Target::{AtMost, Under};
 use crate::timing::{Contender, Outcome, Timing};
 use crate::workload::{Equipment, Fill, Workload};
 
-const RATES: [Gbps; 2] = [Gbps(100.0), Gbps(400.0)];
+pub const RATES: [Gbps; 2] = [Gbps(100.0), Gbps(400.0)];
 /// What stays lit in the churn rows: 200 paths of 100G, or 50 of 400G.
 const TRAFFIC: Gbps = Gbps(20_000.0);
 /// At 400G, this uses up the regenerators in the middle of 500 nodes.
@@ -26,19 +26,19 @@ const REQUESTS_PER_NODE: usize = 4;
 const REQUESTS_ACROSS_THE_WORLD: usize = 200;
 const PAIRS_ACROSS_THE_WORLD: usize = 10;
 /// A few requests take far longer than the rest, so a turn has this many, or all.
-const TURN: usize = 2000;
+pub const TURN: usize = 2000;
 
 /// The most Dijkstra runs that a 100G and a 400G request may take.
 pub type Limits = Option<[f64; 2]>;
 
 /// A workload of its own, so that no row finds what another has cached.
-fn workload(bench: &Bench, nodes: usize) -> Result<Workload> {
+pub fn workload(bench: &Bench, nodes: usize) -> Result<Workload> {
     let mut workload = Workload::new(&bench.topology(nodes)?, Equipment::Carrier, Fill::Empty)?;
     workload.requests.truncate(if nodes <= 1000 { REQUESTS_PER_NODE * nodes } else { REQUESTS_ACROSS_THE_WORLD });
     Ok(workload)
 }
 
-fn at_rate(requests: &[Request], rate: Gbps) -> Vec<Request> {
+pub fn at_rate(requests: &[Request], rate: Gbps) -> Vec<Request> {
     let mut requests = requests.to_vec();
     requests.iter_mut().for_each(|request| request.rate = Some(rate));
     requests

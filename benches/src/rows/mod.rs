@@ -4,8 +4,10 @@ mod carrier;
 mod cold;
 mod engines;
 mod growth;
+mod lightpaths;
 mod programs;
 mod server;
+mod signal;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -22,6 +24,9 @@ use crate::workload::Fill::{self, Empty, Scattered, Traffic};
 use crate::workload::Workload;
 
 type Row = (&'static str, fn(&mut Bench) -> Result<()>);
+
+/// This row runs only if GNPy is given, or if it is asked for by name.
+const NEEDS_GNPY: &str = "gnpy-conus";
 
 const ROWS: &[Row] = &[
     ("carrier-50", |bench| carrier::warm(bench, 50, None)),
@@ -40,6 +45,13 @@ const ROWS: &[Row] = &[
     ("carrier-memory-50", |bench| carrier::memory(bench, 50, None)),
     ("carrier-memory-500", |bench| carrier::memory(bench, 500, Some(100.0))),
     ("carrier-memory-3815", |bench| carrier::memory(bench, 3815, None)),
+    ("lightpaths-change-500", lightpaths::change),
+    ("lightpaths-failures-500", lightpaths::failures),
+    ("lightpaths-defragment-50", |bench| lightpaths::defragment(bench, 600)),
+    ("carrier-noise-50", |bench| signal::over_reach(bench, 50, false, None)),
+    ("carrier-noise-500", |bench| signal::over_reach(bench, 500, false, Some(2.0))),
+    ("carrier-penalties-500", |bench| signal::over_reach(bench, 500, true, None)),
+    (NEEDS_GNPY, signal::over_gnpy),
     ("empty-50", |bench| engines::plain(bench, 50, Empty, None, None)),
     ("empty-500", |bench| engines::plain(bench, 500, Empty, None, None)),
     ("empty-3815", |bench| engines::plain(bench, 3815, Empty, None, None)),
@@ -74,6 +86,8 @@ const ROWS: &[Row] = &[
 pub struct Settings {
     /// A folder of TopoHub files, or its parent. Without one, the networks are generated.
     pub data: Option<PathBuf>,
+    /// A Python that has GNPy 3.0.1.
+    pub gnpy: Option<PathBuf>,
     /// Only these rows: whole names, or the part before or after a dash. None means all.
     pub rows: Vec<String>,
     /// Shorter and fewer rounds.
@@ -97,7 +111,8 @@ pub fn run(settings: &Settings, mut starting: impl FnMut(&str)) -> Result<Report
     let effort = if settings.quick { Effort::QUICK } else { Effort::FULL };
     let mut bench = Bench { settings, effort, row: "", report: Report::default(), workloads: HashMap::new() };
     for &(name, measure) in ROWS {
-        if settings.rows.is_empty() || settings.rows.iter().any(|filter| selects(filter, name)) {
+        let is_usual = name != NEEDS_GNPY || settings.gnpy.is_some();
+        if settings.rows.is_empty() && is_usual || settings.rows.iter().any(|filter| selects(filter, name)) {
             starting(name);
             bench.row = name;
             if let Err(error) = measure(&mut bench) {

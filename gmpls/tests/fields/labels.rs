@@ -36,6 +36,18 @@ fn labels_compare_without_their_identifier() {
 }
 
 #[test]
+fn the_grid_values_of_the_sson_draft_are_slots() {
+    for text in ["0a00fff8 00040000", "8a00fff8 00040000", "0400ffff 00040000", "8800fffc 00040000"] {
+        assert_eq!(Label::from_bytes(&hex(text)), Ok(slot(-8, 4)), "{text}");
+    }
+    assert_refused::<Label>(&[
+        ("8a000001", "cut short"),
+        ("82007000 00040000", "out of range"),
+        ("aa000001 00040000", "unknown grid 5"),
+    ]);
+}
+
+#[test]
 fn a_label_of_no_grid_or_no_width_is_refused() {
     assert_refused::<Label>(&[
         ("00000001", "unknown grid 0"),

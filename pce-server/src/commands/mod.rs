@@ -3,12 +3,14 @@
 mod config;
 mod decode;
 mod generate;
+mod lightpath;
 mod path;
 mod plan;
 mod request;
 mod serve;
 mod simulate;
 mod ted;
+mod what_if;
 
 use std::process::ExitCode;
 
@@ -35,8 +37,12 @@ enum Command {
     Request(Box<request::Args>),
     /// Compute a path offline, on a TED file
     Path(Box<path::Args>),
+    /// Light, list, move and remove paths by name
+    Lightpath(Box<lightpath::Args>),
     /// Import, check and inspect TED files
     Ted(Box<ted::Args>),
+    /// Tell what a failure would do to the lightpaths
+    WhatIf(Box<what_if::Args>),
     /// Place a file of demands together
     Plan(Box<plan::Args>),
     /// Measure blocking under dynamic traffic
@@ -55,7 +61,9 @@ impl Cli {
             Command::Serve(args) => serve::run(*args),
             Command::Request(args) => request::run(*args),
             Command::Path(args) => path::run(*args),
+            Command::Lightpath(args) => lightpath::run(*args),
             Command::Ted(args) => ted::run(*args),
+            Command::WhatIf(args) => what_if::run(*args),
             Command::Plan(args) => plan::run(*args),
             Command::Simulate(args) => simulate::run(*args),
             Command::Decode(args) => decode::run(*args),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use pce_service::Service;
-use rwa_core::{Engine, Method};
+use rwa_core::{Engine, Method, Penalty};
 
 use crate::config::GridArgs;
 use crate::query::{Names, Query, Report};
@@ -30,6 +30,9 @@ pub struct Args {
     /// How to search; both give the same answer
     #[arg(long, default_value = "fast")]
     engine: EngineName,
+    /// What a new lightpath costs beyond its route, with --inter-layer
+    #[arg(long, value_name = "COST", default_value_t = Penalty::default().0)]
+    lightpath_penalty: u32,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -47,10 +50,11 @@ enum EngineName {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let ted = args.grid.load(args.ted.as_deref())?;
-    let engine = Engine::new(match args.engine {
+    let mut engine = Engine::new(match args.engine {
         EngineName::Fast => Method::Fast,
         EngineName::Layered => Method::Layered,
     });
+    engine.lightpath_penalty = Penalty(args.lightpath_penalty);
     let query = args.query.translate(&Names::of(&ted))?;
     let report = Report::of(&query, &Service::with_ted(engine, ted).answer(&query)?)?;
     report.print(&mut std::io::stdout().lock(), args.json, args.explain)?;

@@ -6,6 +6,7 @@ use anyhow::{Context, anyhow, bail};
 use gmpls::{Grid, LabelSet, Spacing};
 use rwa_core::{Band, Ted};
 use serde::{Deserialize, Deserializer};
+use ted_ingest::ospf::Layout;
 use ted_ingest::{ImportOptions, Loaded};
 
 const HEADING: &str = "Imported topologies";
@@ -14,7 +15,7 @@ const HEADING: &str = "Imported topologies";
 #[derive(Debug, Clone, Default, clap::Args, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct GridArgs {
-    /// The grid of the links [default: the file's own, or else dwdm]
+    /// The grid of the links [default: the file's own, or flexi with --equipment, or else dwdm]
     #[arg(long, help_heading = HEADING, value_name = "TYPE")]
     grid: Option<GridType>,
     /// The channel spacing of a dwdm grid, in GHz: 100, 50, 25 or 12.5 [default: 50]
@@ -27,6 +28,12 @@ pub struct GridArgs {
     /// Transceiver modes: a JSON list, as under `modes` in a TED file
     #[arg(long, help_heading = HEADING, value_name = "FILE")]
     pub modes: Option<PathBuf>,
+    /// GNPy's equipment file, to work out the noise of a GNPy network and to take its transceiver modes
+    #[arg(long, help_heading = HEADING, value_name = "FILE")]
+    pub equipment: Option<PathBuf>,
+    /// How routers lay out matrices, restrictions and available labels in OSPF-TE [default: rfc7579]
+    #[arg(long, help_heading = HEADING, value_name = "LAYOUT")]
+    ospf_layout: Option<OspfLayout>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Deserialize)]
@@ -36,6 +43,15 @@ enum GridType {
     Cwdm,
     Flexi,
     None,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+enum OspfLayout {
+    #[serde(rename = "rfc7579")]
+    Rfc7579,
+    #[serde(rename = "draft-06")]
+    #[value(name = "draft-06")]
+    Draft06,
 }
 
 fn optional_spacing<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Spacing>, D::Error> {
@@ -51,17 +67,28 @@ impl GridArgs {
             spacing: self.spacing.or(file.spacing),
             band: self.band.or(file.band),
             modes: self.modes.or(file.modes),
+            equipment: self.equipment.or(file.equipment),
+            ospf_layout: self.ospf_layout.or(file.ospf_layout),
         }
     }
 
+    pub fn ospf_layout(&self) -> Layout {
+        if self.ospf_layout == Some(OspfLayout::Draft06) { Layout::Draft06 } else { Layout::Rfc7579 }
+    }
+
     pub fn options(&self) -> anyhow::Result<ImportOptions> {
-        let mut options = ImportOptions::default();
-        if self.grid.is_some() || self.spacing.is_some() || self.band.is_some() {
+        let mut options = ImportOptions::default().with_ospf_layout(self.ospf_layout());
+        // The equipment says best where its flexi grid lies.
+        let grid = self.grid.filter(|&grid| grid != GridType::Flexi || self.equipment.is_none());
+        if grid.is_some() || self.spacing.is_some() || self.band.is_some() {
             options = options.with_band(self.band()?);
         }
         if let Some(file) = &self.modes {
             let modes = ted_ingest::read_modes(&ted_ingest::read_file(file)?);
             options = options.with_modes(modes.with_context(|| file.display().to_string())?);
+        }
+        if let Some(file) = &self.equipment {
+            options = options.with_equipment(ted_ingest::load_equipment(file)?);
         }
         Ok(options)
     }
@@ -78,7 +105,8 @@ impl GridArgs {
     }
 
     fn band(&self) -> anyhow::Result<Option<Band>> {
-        let grid = match self.grid.unwrap_or(GridType::Dwdm) {
+        let usual = if self.equipment.is_some() && self.spacing.is_none() { GridType::Flexi } else { GridType::Dwdm };
+        let grid = match self.grid.unwrap_or(usual) {
             GridType::Dwdm => Grid::Dwdm(self.spacing.unwrap_or(Spacing::Ghz50)),
             _ if self.spacing.is_some() => bail!("--spacing is only for --grid dwdm"),
             GridType::Cwdm => Grid::Cwdm,

@@ -36,6 +36,11 @@ pub struct HttpSettings {
 }
 
 impl HttpSettings {
+    /// Those of a client.
+    pub fn with_token(token: Option<Secret>, token_file: Option<PathBuf>) -> Self {
+        Self { listen: None, token, token_file }
+    }
+
     /// These flags, with what they leave out taken from the configuration file.
     pub fn or(self, file: Self) -> Self {
         let listen = self.listen.or(file.listen);

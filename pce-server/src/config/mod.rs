@@ -1,5 +1,6 @@
 //! The configuration file and its flags, as plain data.
 
+mod bgp;
 mod file;
 mod grid;
 mod http;

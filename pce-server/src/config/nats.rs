@@ -43,6 +43,11 @@ pub struct NatsSettings {
     /// Its private key
     #[arg(id = "nats_key", long = "nats-key", value_name = "FILE")]
     pub key: Option<PathBuf>,
+
+    /// Where to save this replica's TED if NATS has lost changes in it and taken others [default: $STATE_DIRECTORY, or
+    /// the temporary directory]
+    #[arg(id = "nats_rescue_dir", long = "nats-rescue-dir", value_name = "DIR")]
+    pub rescue_dir: Option<PathBuf>,
 }
 
 impl NatsSettings {
@@ -60,16 +65,20 @@ impl NatsSettings {
             ca: self.ca.or(file.ca),
             cert: self.cert.or(file.cert),
             key: self.key.or(file.key),
+            rescue_dir: self.rescue_dir.or(file.rescue_dir),
         }
     }
 
-    pub fn paths(&mut self) -> [&mut Option<PathBuf>; 4] {
-        [&mut self.credentials, &mut self.ca, &mut self.cert, &mut self.key]
+    pub fn paths(&mut self) -> [&mut Option<PathBuf>; 5] {
+        [&mut self.credentials, &mut self.ca, &mut self.cert, &mut self.key, &mut self.rescue_dir]
     }
 
     /// Refuses invalid settings.
     pub fn check(&self) -> anyhow::Result<()> {
-        let has_options = self.stream.is_some() || self.copies.is_some() || self.files().next().is_some();
+        let has_options = self.stream.is_some()
+            || self.copies.is_some()
+            || self.rescue_dir.is_some()
+            || self.files().next().is_some();
         ensure!(self.is_on() || !has_options, "the --nats-* settings need --nats URL");
         ensure!(self.cert.is_some() == self.key.is_some(), "give --nats-cert and --nats-key together");
         ensure!((1..=5).contains(&self.copies()), "--nats-copies is from 1 to 5");

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{bail, ensure};
-use rwa_core::{Budget, Engine, Method};
+use rwa_core::{Budget, Engine, Method, Penalty};
 use serde::{Deserialize, Deserializer};
 
 use super::peers::{PeerKey, PeerSettings, Peers};
@@ -194,6 +194,10 @@ struct ComputeSettings {
     #[arg(long, value_name = "STEPS")]
     budget: Option<NonZeroU64>,
 
+    /// What a new lightpath costs beyond its route, in a path across layers [default: 1000]
+    #[arg(long, value_name = "COST")]
+    lightpath_penalty: Option<u32>,
+
     /// How many requests of one peer are computed at a time [default: the number of cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroU8>,
@@ -212,7 +216,7 @@ enum EngineName {
 
 impl ComputeSettings {
     fn or(self, file: Self) -> Self {
-        overlay!(self, file; engine, budget, threads, max_queued)
+        overlay!(self, file; engine, budget, lightpath_penalty, threads, max_queued)
     }
 
     fn resolve(self) -> Compute {
@@ -221,6 +225,7 @@ impl ComputeSettings {
             Some(EngineName::Layered) => Method::Layered,
         });
         engine.budget = self.budget.map_or(engine.budget, |steps| Budget(steps.get()));
+        engine.lightpath_penalty = self.lightpath_penalty.map_or(engine.lightpath_penalty, Penalty);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         Compute {
             engine,

@@ -1,6 +1,6 @@
 //! Where the TED comes from: flags, and the `[ted]` table of the configuration file.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,7 +8,8 @@ use anyhow::ensure;
 use serde::{Deserialize, Deserializer};
 use ted_ingest::ospf::API_PORT;
 
-use super::values::optional_duration;
+use super::bgp::BgpSettings;
+use super::values::{optional_duration, socket_address};
 use super::{GridArgs, NatsSettings};
 
 const MAX_HOLD: Duration = Duration::from_secs(24 * 60 * 60);
@@ -42,6 +43,9 @@ pub struct TedSettings {
 
     #[command(flatten)]
     pub nats: NatsSettings,
+
+    #[command(flatten)]
+    pub bgp_ls: BgpSettings,
 }
 
 impl TedSettings {
@@ -54,13 +58,22 @@ impl TedSettings {
             ospf: self.ospf.or(file.ospf),
             grid: self.grid.or(file.grid),
             nats: self.nats.or(file.nats),
+            bgp_ls: self.bgp_ls.or(file.bgp_ls),
         }
     }
 
     /// Makes relative paths start at `base`.
     pub fn resolve_paths(&mut self, base: &Path) {
-        for path in
-            [&mut self.file, &mut self.state_dir, &mut self.grid.modes].into_iter().chain(self.nats.paths()).flatten()
+        for path in [
+            &mut self.file,
+            &mut self.state_dir,
+            &mut self.bgp_ls.md5_key_file,
+            &mut self.grid.modes,
+            &mut self.grid.equipment,
+        ]
+        .into_iter()
+        .chain(self.nats.paths())
+        .flatten()
         {
             *path = base.join(&path);
         }
@@ -68,23 +81,18 @@ impl TedSettings {
 
     /// Refuses invalid settings.
     pub fn check(&self) -> anyhow::Result<()> {
-        let (ospf, nats, state_dir) = (self.ospf.is_some(), self.nats.is_on(), self.state_dir.is_some());
-        ensure!(!(ospf && nats), "--ospf and --nats cannot be used together: let each replica follow OSPF itself");
-        ensure!(
-            !(ospf && state_dir),
-            "--ospf and --state-dir cannot be used together: a TED that follows OSPF takes no changes to keep"
-        );
+        let (nats, state_dir) = (self.nats.is_on(), self.state_dir.is_some());
         ensure!(!(nats && state_dir), "--nats and --state-dir cannot be used together: NATS keeps the changes");
         ensure!(self.hold.is_none_or(|hold| hold <= MAX_HOLD), "--hold is at most 24h");
+        ensure!(self.ospf.is_none() || !self.bgp_ls.is_on(), "--ospf and --bgp-ls cannot be used together");
         self.grid.options()?;
+        self.bgp_ls.check()?;
         self.nats.check()
     }
 }
 
 fn ospf_address(text: &str) -> Result<SocketAddr, String> {
-    text.parse()
-        .or_else(|_| text.parse::<IpAddr>().map(|address| (address, API_PORT).into()))
-        .map_err(|_| format!("expected an IP address with an optional port, such as 127.0.0.1:{API_PORT}"))
+    socket_address(text, API_PORT)
 }
 
 fn optional_ospf_address<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<SocketAddr>, D::Error> {

@@ -79,6 +79,13 @@ impl TryFrom<Secret> for Md5Key {
     }
 }
 
+/// An address whose port may be left out.
+pub fn socket_address(text: &str, usual: u16) -> Result<std::net::SocketAddr, String> {
+    text.parse()
+        .or_else(|_| text.parse::<IpAddr>().map(|address| (address, usual).into()))
+        .map_err(|_| format!("expected an IP address with an optional port, such as 127.0.0.1:{usual}"))
+}
+
 /// One address, or a prefix.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(try_from = "String")]

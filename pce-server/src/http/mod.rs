@@ -3,11 +3,16 @@
 mod access;
 mod body;
 mod connections;
+mod history;
+mod holds;
+mod lightpaths;
 mod openapi;
 mod paths;
 mod problem;
+mod sender;
 mod status;
 mod ted;
+mod what_if;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -15,11 +20,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context as _;
 use axum::Router;
-use axum::extract::Request;
+use axum::extract::{MatchedPath, Request, State};
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodRouter, get, post, put};
+use axum::routing::{MethodRouter, delete, get, post, put};
 use pce_service::{Refusal, Service, Snapshot};
 use tokio::net::TcpListener;
 use tokio::sync::{Mutex, Semaphore};
@@ -31,7 +36,8 @@ use crate::sources::Sources;
 use crate::status::Status;
 use access::{Access, Need};
 use body::Allowance;
-use problem::Problem;
+pub use lightpaths::Keeper;
+pub use problem::Problem;
 
 /// How long a client may stay idle, take over a request's head, or pause within its body.
 const STALL: Duration = Duration::from_secs(10);
@@ -50,6 +56,15 @@ pub struct Context {
     pub objective: Goal,
 }
 
+/// The two steps of a stop, which may come in either order.
+#[derive(Debug, Clone, Default)]
+pub struct Stop {
+    /// The server takes no more requests, and ends once it has answered those that it has.
+    pub closing: CancellationToken,
+    /// Paths and changes that are not done are refused.
+    pub out_of_time: CancellationToken,
+}
+
 /// A bound listener.
 #[derive(Debug)]
 pub struct Server {
@@ -63,6 +78,7 @@ pub struct Server {
 struct Api {
     context: Context,
     access: Access,
+    keeper: Keeper,
     queries: Allowance,
     changes: Allowance,
     teds: Allowance,
@@ -70,7 +86,7 @@ struct Api {
     workers: Arc<Semaphore>,
     written: Arc<Mutex<ted::Written>>,
     started: Instant,
-    stop: CancellationToken,
+    stop: Stop,
 }
 
 impl Server {
@@ -92,9 +108,10 @@ impl Server {
     }
 
     /// Serves until `stop`, and then lets the requests under way finish.
-    pub async fn run(self, context: Context, stop: CancellationToken) {
+    pub async fn run(self, context: Context, stop: Stop) {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let api = Api {
+            keeper: Keeper::new(context.service.clone(), context.sources.clone(), context.objective),
             context,
             access: self.access,
             queries: Allowance::new(MAX_QUERY, connections::MAX_CONNECTIONS * MAX_QUERY),
@@ -125,7 +142,7 @@ impl Api {
 }
 
 /// Every route of the API. The OpenAPI document describes the same.
-fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 11] {
+fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 20] {
     [
         (Method::GET, "/healthz", Need::Nothing, get(status::health)),
         (Method::GET, "/readyz", Need::Nothing, get(status::readiness)),
@@ -137,19 +154,30 @@ fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 11] {
         (Method::GET, "/v1/ted", Need::Read, get(ted::get)),
         (Method::PUT, "/v1/ted", Need::Change, put(ted::put)),
         (Method::POST, "/v1/ted/changes", Need::Change, post(ted::change)),
+        (Method::GET, "/v1/ted/history", Need::Read, get(history::get)),
         (Method::POST, "/v1/paths", Need::Compute, post(paths::post)),
+        (Method::GET, "/v1/lightpaths", Need::Read, get(lightpaths::list)),
+        (Method::POST, "/v1/lightpaths", Need::Change, post(lightpaths::add)),
+        (Method::GET, "/v1/lightpaths/{name}", Need::Read, get(lightpaths::show)),
+        (Method::DELETE, "/v1/lightpaths/{name}", Need::Change, delete(lightpaths::remove)),
+        (Method::POST, "/v1/lightpaths/{name}/move", Need::Change, post(lightpaths::move_to)),
+        (Method::POST, "/v1/what-if", Need::Compute, post(what_if::post)),
+        (Method::GET, "/v1/holds", Need::Read, get(holds::list)),
+        (Method::DELETE, "/v1/holds/{id}", Need::Change, delete(holds::cancel)),
     ]
 }
 
 fn router(api: Arc<Api>) -> Router {
-    let mut router = Router::new();
-    for (_, path, need, handler) in operations() {
+    let (mut router, metrics) = (Router::new(), api.context.metrics.clone());
+    for (method, path, need, handler) in operations() {
+        metrics.http.declare(path, &method);
         let api = api.clone();
         let guard = middleware::from_fn(move |request: Request, next: Next| {
             let allowed = api.access.check(need, request.headers());
+            let out_of_time = api.stop.out_of_time.clone();
             async move {
                 match allowed {
-                    Ok(()) => next.run(request).await,
+                    Ok(()) => answer_in_time(need, next.run(request), out_of_time).await,
                     Err(problem) => problem.into_response(),
                 }
             }
@@ -165,6 +193,33 @@ fn router(api: Arc<Api>) -> Router {
         })
         .fallback(async || Problem::new(StatusCode::NOT_FOUND, "no such route; /v1/openapi.json lists them"))
         .layer(middleware::map_response(add_headers))
+        .layer(middleware::from_fn_with_state(metrics, count))
+}
+
+async fn count(State(metrics): State<Arc<Metrics>>, request: Request, next: Next) -> Response {
+    let route = request.extensions().get::<MatchedPath>().cloned();
+    let (method, start) = (request.method().clone(), Instant::now());
+    let response = next.run(request).await;
+    metrics.http.count(route.as_ref().map(MatchedPath::as_str), &method, response.status(), start.elapsed());
+    response
+}
+
+/// Answers for a handler that the end of the drain leaves no time.
+async fn answer_in_time(
+    need: Need,
+    handler: impl Future<Output = Response>,
+    out_of_time: CancellationToken,
+) -> Response {
+    const WHY: &str = "the server is stopping";
+    if !matches!(need, Need::Compute | Need::Change) {
+        return handler.await;
+    }
+    let may_be_stored = need == Need::Change && !out_of_time.is_cancelled();
+    match out_of_time.run_until_cancelled(handler).await {
+        Some(response) => response,
+        None if may_be_stored => Problem::from(Refusal::Unconfirmed(WHY.to_owned())).into_response(),
+        None => Problem::new(StatusCode::SERVICE_UNAVAILABLE, WHY).into_response(),
+    }
 }
 
 async fn add_headers(mut response: Response) -> Response {

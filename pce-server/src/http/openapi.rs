@@ -3,10 +3,10 @@
 use axum::Json;
 use axum::response::{IntoResponse, Response};
 use schemars::generate::SchemaSettings;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::problem::Problem;
-use super::{paths, status, ted};
+use super::{history, holds, lightpaths, paths, status, ted, what_if};
 use crate::query::Query;
 
 const SCHEMAS: &str = "/components/schemas";
@@ -18,17 +18,32 @@ pub async fn get() -> Response {
 }
 
 fn document() -> Value {
-    let mut generator = SchemaSettings::draft2020_12().with(|it| it.definitions_path = SCHEMAS.into()).into_generator();
-    generator.subschema_for::<Problem>();
-    generator.subschema_for::<Query>();
-    generator.subschema_for::<paths::Answer>();
-    generator.subschema_for::<status::NoPaths>();
-    generator.subschema_for::<status::Sessions>();
-    generator.subschema_for::<status::Status>();
-    generator.subschema_for::<ted::Acknowledgement>();
-    generator.subschema_for::<ted::Changes>();
-    let mut schemas = generator.take_definitions(true);
+    let settings = SchemaSettings::draft2020_12().with(|it| it.definitions_path = SCHEMAS.into());
+    // A key that an answer may leave out is not required.
+    let (mut read, mut written) = (settings.clone().into_generator(), settings.for_serialize().into_generator());
+    read.subschema_for::<Query>();
+    read.subschema_for::<ted::Changes>();
+    read.subschema_for::<lightpaths::Order>();
+    read.subschema_for::<what_if::Failure>();
+    written.subschema_for::<what_if::FailureImpact>();
+    written.subschema_for::<Problem>();
+    written.subschema_for::<holds::Holds>();
+    written.subschema_for::<lightpaths::Lightpaths>();
+    written.subschema_for::<lightpaths::Removed>();
+    written.subschema_for::<history::History>();
+    written.subschema_for::<paths::Answer>();
+    written.subschema_for::<status::NoPaths>();
+    written.subschema_for::<status::Sessions>();
+    written.subschema_for::<status::Status>();
+    written.subschema_for::<ted::Acknowledgement>();
+    let mut schemas = read.take_definitions(true);
+    schemas.extend(written.take_definitions(true));
     schemas.extend(ted_schemas());
+    // These bodies hold the keys of a query, which takes no others and so cannot be referred to.
+    let keys = schemas["Query"]["properties"].as_object().cloned().unwrap_or_default();
+    schemas["Order"]["properties"].as_object_mut().into_iter().for_each(|own| own.extend(keys.clone()));
+    let nullable = keys.into_iter().map(|(key, schema)| (key, json!({"anyOf": [schema, {"type": "null"}]})));
+    schemas.insert("Move".into(), json!({"type": "object", "properties": Map::from_iter(nullable)}));
 
     let mut document: Value = serde_json::from_str(include_str!("openapi.json")).expect("a test parses it");
     document["info"]["version"] = env!("CARGO_PKG_VERSION").into();
@@ -63,6 +78,16 @@ mod tests {
         }
         let routed = operations().map(|(method, path, need, _)| (method.to_string(), path, need == Need::Nothing));
         assert_eq!(documented, BTreeSet::from(routed));
+    }
+
+    #[test]
+    fn a_key_that_an_answer_may_leave_out_is_not_required() {
+        let (document, path) = (document(), serde_json::to_value(crate::query::PathReport::default()).unwrap());
+        let hop = serde_json::to_value(crate::query::HopReport::default()).unwrap();
+        for (schema, least) in [("PathReport", &path), ("HopReport", &hop), ("Place", &hop["from"])] {
+            let keys: Value = least.as_object().unwrap().keys().cloned().collect();
+            assert_eq!(document["components"]["schemas"][schema]["required"], keys);
+        }
     }
 
     #[test]

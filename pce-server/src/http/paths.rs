@@ -24,6 +24,9 @@ pub struct Options {
 pub struct Answer {
     /// The version of the TED that it was computed on.
     ted_version: u64,
+    /// If its wavelengths are held, the id that cancels the hold or lights them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hold: Option<String>,
     #[serde(flatten)]
     report: Report,
 }
@@ -48,5 +51,6 @@ fn answer(api: &Api, query: &Query, hold: bool) -> Result<Answer, Problem> {
     let mut query = query.translate(&Names::of(api.snapshot()?.ted()))?;
     query.hold = hold;
     let answer = api.context.service.answer(&query).or(Err(Refusal::NoTed))?;
-    Ok(Answer { ted_version: answer.snapshot().version(), report: Report::of(&query, &answer)? })
+    let hold = answer.hold().map(|id| id.to_string());
+    Ok(Answer { ted_version: answer.snapshot().version(), hold, report: Report::of(&query, &answer)? })
 }

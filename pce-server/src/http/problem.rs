@@ -1,15 +1,15 @@
 //! The body of every answer that is not a success.
 
 use axum::Json;
-use axum::extract::rejection::QueryRejection;
+use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use pce_service::Refusal;
-use rwa_core::{Fault, Faults};
+use pce_service::{HoldId, Refusal};
+use rwa_core::{Fault, Faults, LightpathError};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::query::QueryError;
+use crate::query::{NoPathReport, QueryError};
 
 /// Why a request was refused.
 #[derive(Debug, Serialize, JsonSchema)]
@@ -24,6 +24,12 @@ pub struct Problem {
     /// The TED's version, when it is not the expected one.
     #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u64>,
+    /// Why a lightpath has no path.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    no_path: Option<Box<NoPathReport>>,
+    /// The lightpaths that are in the way.
+    #[serde(skip_serializing_if = "Vec::is_empty", default)]
+    lightpaths: Vec<String>,
 }
 
 /// One thing that is wrong with a body.
@@ -40,11 +46,47 @@ struct BodyFault {
 
 impl Problem {
     pub fn new(status: StatusCode, error: impl Into<String>) -> Self {
-        Self { status, error: error.into(), faults: Vec::new(), version: None }
+        Self { status, error: error.into(), faults: Vec::new(), version: None, no_path: None, lightpaths: Vec::new() }
     }
 
     pub fn bad_request(error: impl Into<String>) -> Self {
         Self::new(StatusCode::BAD_REQUEST, error)
+    }
+
+    pub fn not_found(error: impl Into<String>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, error)
+    }
+
+    pub fn no_hold(id: HoldId) -> Self {
+        Self::not_found(format!("this server holds nothing under {id}; the hold may have ended"))
+    }
+
+    pub fn no_path(why: Option<NoPathReport>) -> Self {
+        let error = why.as_ref().map_or_else(|| "no path".to_owned(), |why| format!("no path: {}", why.message));
+        Self { no_path: why.map(Box::new), ..Self::new(StatusCode::UNPROCESSABLE_ENTITY, error) }
+    }
+
+    pub fn status(&self) -> StatusCode {
+        self.status
+    }
+}
+
+impl From<LightpathError> for Problem {
+    fn from(error: LightpathError) -> Self {
+        let conflict = Self::new(StatusCode::CONFLICT, error.to_string());
+        match error {
+            LightpathError::Unknown(_) => Self::not_found(conflict.error),
+            LightpathError::Unfit(..) => Self::bad_request(conflict.error),
+            LightpathError::Clash(clash) => Self { lightpaths: vec![clash.other], ..conflict },
+            LightpathError::Carries(_, lightpaths) => Self { lightpaths, ..conflict },
+            _ => conflict,
+        }
+    }
+}
+
+impl From<PathRejection> for Problem {
+    fn from(rejection: PathRejection) -> Self {
+        Self::bad_request(rejection.body_text())
     }
 }
 

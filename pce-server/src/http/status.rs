@@ -89,7 +89,8 @@ fn unreadiness(api: &Api) -> Option<&'static str> {
 }
 
 pub async fn metrics(State(api): State<Arc<Api>>) -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, crate::metrics::CONTENT_TYPE)], api.context.metrics.render())
+    let text = pce_service::blocking(move || api.context.metrics.render()).await;
+    ([(header::CONTENT_TYPE, crate::metrics::CONTENT_TYPE)], text)
 }
 
 pub async fn status(
@@ -103,7 +104,7 @@ pub async fn status(
         tokio::select! {
             _ = versions.wait_for(|&version| version != known) => {}
             () = tokio::time::sleep(wait) => {}
-            () = api.stop.cancelled() => {}
+            () = api.stop.closing.cancelled() => {}
         }
     }
     let ted = live.snapshot().map(|snapshot| TedStatus {

@@ -2,13 +2,13 @@
 
 use std::sync::{Arc, Weak};
 
-use axum::Json;
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{Query, Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use bytes::Bytes;
-use pce_service::{Edit, Proposal, Refusal, blocking};
+use pce_service::{ChangeLog, Edit, Proposal, blocking};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -17,6 +17,7 @@ use ted_ingest::store::Revision;
 
 use super::Api;
 use super::problem::Problem;
+use super::sender::Sender;
 use crate::digest::fingerprint;
 
 /// Changes, to apply all or not at all.
@@ -74,6 +75,7 @@ pub async fn get(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<Resp
 
 pub async fn put(
     State(api): State<Arc<Api>>,
+    Extension(sender): Extension<Sender>,
     condition: Result<Query<Condition>, QueryRejection>,
     request: Request,
 ) -> Result<Json<Acknowledgement>, Problem> {
@@ -82,10 +84,14 @@ pub async fn put(
     let options = api.context.sources.import_options.clone();
     let read = api.compute(move || (ted_ingest::read(&body.bytes, &options), body));
     let (loaded, _allowance) = read.await?;
-    submit(&api, Edit::Replace(loaded?.ted), expected_version).await
+    submit(&api, Edit::Replace(loaded?.ted).sent_by(sender), expected_version).await
 }
 
-pub async fn change(State(api): State<Arc<Api>>, request: Request) -> Result<Json<Acknowledgement>, Problem> {
+pub async fn change(
+    State(api): State<Arc<Api>>,
+    Extension(sender): Extension<Sender>,
+    request: Request,
+) -> Result<Json<Acknowledgement>, Problem> {
     let body = api.changes.read_json(request).await?;
     let (edit, expected_version, _allowance) = blocking(move || {
         let Changes { changes, expected_version } = body.parse(r#"{"changes": [...]}"#)?;
@@ -93,20 +99,14 @@ pub async fn change(State(api): State<Arc<Api>>, request: Request) -> Result<Jso
         Ok::<_, Problem>((edit, expected_version, body))
     })
     .await?;
-    submit(&api, edit, expected_version).await
+    submit(&api, edit.sent_by(sender), expected_version).await
 }
 
-async fn submit(api: &Api, edit: Edit, expected_version: Option<u64>) -> Result<Json<Acknowledgement>, Problem> {
-    let is_replacement = matches!(edit, Edit::Replace(_));
-    let mut proposal = Proposal::from(edit);
+async fn submit(
+    api: &Api,
+    mut proposal: Proposal,
+    expected_version: Option<u64>,
+) -> Result<Json<Acknowledgement>, Problem> {
     proposal.expected_version = expected_version;
-    let version = api.context.sources.submit(proposal).await.inspect_err(|refusal| {
-        if matches!(refusal, Refusal::NotStored(_) | Refusal::Unconfirmed(_)) {
-            tracing::warn!("a change to the TED failed: {refusal}");
-        }
-    })?;
-    if is_replacement {
-        tracing::info!(version, "replaced the TED over HTTP");
-    }
-    Ok(Json(Acknowledgement { version }))
+    Ok(Json(Acknowledgement { version: api.context.sources.commit(proposal).await? }))
 }

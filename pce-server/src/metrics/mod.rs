@@ -1,5 +1,8 @@
 //! Prometheus metrics. Every label takes its values from a fixed list.
 
+mod http;
+
+use http::HttpMetrics;
 use prometheus::core::Collector;
 use prometheus::{
     Histogram, HistogramOpts, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry, TextEncoder,
@@ -93,6 +96,7 @@ pub struct Metrics {
     pub overloaded_sessions: IntGauge,
     pub overloads: IntCounter,
     pub tls_reload_failures: IntCounter,
+    pub http: HttpMetrics,
 }
 
 impl Metrics {
@@ -135,6 +139,7 @@ impl Metrics {
             overloaded_sessions: gauge("pce_overloaded_sessions", "Sessions now told that the PCE is overloaded.")?,
             overloads: counter("pce_overloads_total", "Overload notifications sent.")?,
             tls_reload_failures: counter("pce_tls_reload_failures_total", "Certificate reloads that failed.")?,
+            http: HttpMetrics::new(&registry)?,
             registry,
         })
     }
@@ -143,7 +148,7 @@ impl Metrics {
         &self.registry
     }
 
-    /// Everything, in the Prometheus text format.
+    /// Everything, in the Prometheus text format. It may take a pass over the TED.
     pub fn render(&self) -> String {
         // Encoding fails only for a family without samples, which gathering leaves out.
         TextEncoder::new().encode_to_string(&self.registry.gather()).unwrap_or_default()

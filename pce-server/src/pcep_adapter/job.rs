@@ -12,6 +12,7 @@ use rwa_core::Request;
 use super::Peer;
 use super::monitor::Probe;
 use super::no_path::NoPathReply;
+use super::read;
 use super::reply::Replies;
 use super::verdict::{self, Verdict};
 use super::waiting::Set;
@@ -143,8 +144,10 @@ impl Job {
                 for member in self.members() {
                     replies.probe = member.probe.map(|probe| (probe, Duration::ZERO));
                     let unavailable = |_| Verdict::NoPath(NoPathReply::new(Cause::Unavailable));
-                    replies
-                        .write(member.request(), member.request().check().map_or_else(Verdict::Refused, unavailable));
+                    replies.write(
+                        member.request(),
+                        read::check(member.request()).map_or_else(Verdict::Refused, unavailable),
+                    );
                 }
             }
         }

@@ -7,7 +7,7 @@ use pcep::object::{Body, EndPoints, MetricType, NoPathFlags, Object};
 use pcep::subobject::Element;
 use rwa_core::{Cause as Rule, Request, Scope};
 
-use super::read::{MAX_ECHOED, link_metric, names_labels, part_of};
+use super::read::{MAX_ECHOED, layer_metric, link_metric, names_labels, part_of};
 use super::waiting::Group;
 
 #[derive(Debug, Clone)]
@@ -63,17 +63,19 @@ pub(super) fn cause_of_set(groups: &[Group]) -> Cause {
 fn flags(cause: Cause, request: Option<&Request>) -> NoPathFlags {
     let rwa = NoPathFlags::RWA_CONSTRAINTS;
     match cause {
-        Cause::Unavailable => NoPathFlags::PCE_UNAVAILABLE,
+        // Without it, NO-PATH says that there is none, and the peer may loosen its constraints.
+        Cause::Unavailable | Cause::Rule(Rule::Budget) => NoPathFlags::PCE_UNAVAILABLE,
         Cause::UnknownSource => NoPathFlags::UNKNOWN_SOURCE,
         Cause::UnknownDestination => NoPathFlags::UNKNOWN_DESTINATION,
         Cause::UnknownKey => NoPathFlags::PATH_KEY_EXPANSION,
         Cause::LoadBalancing => NoPathFlags::LOAD_BALANCING,
         Cause::Diversity => NoPathFlags::NO_DISJOINT_PATH,
         Cause::LabelNotAssigned => NoPathFlags::NO_LABEL_IN_RANGE,
-        Cause::Set | Cause::Rule(Rule::Bandwidth) => NoPathFlags::NO_RESOURCE,
+        Cause::Set | Cause::Rule(Rule::Bandwidth | Rule::PortsInUse) => NoPathFlags::NO_RESOURCE,
         Cause::Rule(Rule::Protection) => NoPathFlags::PROTECTION_MISMATCH,
         Cause::Rule(Rule::Spectrum | Rule::Converters) => rwa | NoPathFlags::NO_RESOURCE,
-        Cause::NoSignalLeft | Cause::Rule(Rule::Matrix | Rule::Restriction | Rule::Reach | Rule::Signals) => rwa,
+        Cause::NoSignalLeft
+        | Cause::Rule(Rule::Matrix | Rule::Restriction | Rule::Reach | Rule::Noise | Rule::Signals) => rwa,
         Cause::Rule(Rule::Labels(scope @ (Scope::FirstLink | Scope::LastLink))) => {
             let limits = request.iter().flat_map(|request| &request.label_limits);
             let mut limits = limits.filter(|limit| limit.scope == scope && !limit.optional);
@@ -92,6 +94,7 @@ fn is_behind(object: &Object, cause: Cause, part: Option<Part>) -> bool {
         (_, Cause::Rule(rule)) => is_behind_rule(object, rule),
         (Body::Metric(metric), Cause::SidDepth) => metric.kind == MetricType::SID_DEPTH,
         (Body::EndPoints(EndPoints::Generalized { .. }), Cause::UnknownSource | Cause::UnknownDestination)
+        | (Body::AdaptationCapability(_), Cause::ClientLayer)
         | (Body::LoadBalancing(_), Cause::LoadBalancing) => true,
         _ => false,
     }
@@ -100,14 +103,15 @@ fn is_behind(object: &Object, cause: Cause, part: Option<Part>) -> bool {
 fn is_behind_rule(object: &Object, rule: Rule) -> bool {
     let is_signal = |element: &Element| matches!(element, Element::InterfaceClasses(..) | Element::ClientSignals(..));
     match (&object.body, rule) {
-        (Body::Bandwidth(bandwidth), Rule::Bandwidth | Rule::Layer | Rule::Reach) => !bandwidth.existing,
+        (Body::Bandwidth(bandwidth), Rule::Bandwidth | Rule::Layer | Rule::Reach | Rule::Noise) => !bandwidth.existing,
         (Body::Metric(metric), Rule::Bound(bounded)) => metric.bound && link_metric(metric.kind) == Some(bounded),
+        (Body::Metric(metric), Rule::Lightpaths) => metric.bound && layer_metric(metric.kind, 0).is_some(),
         (Body::Iro(iro), Rule::Signals) => iro.0.iter().any(|hop| is_signal(&hop.element)),
         (Body::Xro(xro), Rule::Signals) => xro.exclusions.iter().any(|exclusion| is_signal(&exclusion.element)),
         (Body::Iro(_) | Body::Xro(_), Rule::Labels(Scope::Link(_) | Scope::Fibre(..))) => names_labels(object),
         (Body::WavelengthAssignment(_), Rule::Labels(scope)) => !matches!(scope, Scope::FirstLink | Scope::LastLink),
         (Body::EndPoints(_), Rule::Port | Rule::Signals | Rule::Labels(Scope::FirstLink | Scope::LastLink))
-        | (Body::SwitchLayer(_), Rule::Layer)
+        | (Body::SwitchLayer(_), Rule::Layer | Rule::Lightpaths)
         | (Body::Lspa(_), Rule::Affinities | Rule::Protection)
         | (Body::Xro(_), Rule::Exclusions)
         | (Body::Iro(_), Rule::Waypoints) => true,

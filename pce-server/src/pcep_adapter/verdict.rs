@@ -80,6 +80,8 @@ pub(super) fn ask(
             (query.diversity, query.bounds) = (rules.diversity.clone(), rules.bounds.clone());
         }
         (query.effort, query.hold) = (effort, hold);
+        // The border node of a loose hop would find the lightpath held, and could not show that it is held for it.
+        query.hold_lightpaths = !forms.iter().any(ReplyForm::has_loose_lightpaths);
         query.hidden = peer.policy.path_keys && forms.iter().any(|form| form.detail.is_some());
         let (answer, before) = (peer.adapter.service.answer(&query)?, dropped.len());
         for (index, (outcome, member)) in answer.outcomes.iter().zip(members).enumerate() {

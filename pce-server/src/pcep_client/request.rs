@@ -1,10 +1,13 @@
 //! A query as the objects of a PCReq.
 
-use gmpls::{ClientSignalList, InterfaceClassList, Label, LabelSetField, TokenBucket, TrafficParameters};
+use gmpls::{
+    ClientSignal, ClientSignalList, Grid, InterfaceClassList, LabelSetField, TokenBucket, TrafficParameters, Width,
+};
 use pce_service::{Links, PathSpec};
 use pcep::object::{
-    Amount, Bandwidth, Body, EndPoints, Endpoint, LayerRule, LoadBalancing, Lspa, Metric, MetricType, Object,
-    Objective, ObjectiveFunction, RequestId, Rp, RpFlags, Svec, SvecFlags, SwitchLayer, WavelengthAssignment,
+    AdaptationCapability, Amount, Bandwidth, Body, EndPoints, Endpoint, InterLayer, LayerRule, LoadBalancing, Lspa,
+    Metric, MetricType, Object, Objective, ObjectiveFunction, RequestId, Rp, RpFlags, Svec, SvecFlags, SwitchLayer,
+    WavelengthAssignment,
 };
 use pcep::tlv::{self, Protection, SelectionMethod, SetupType, Tlv, WavelengthRestriction, WavelengthSelection};
 use pcep::{Message, MessageType};
@@ -15,6 +18,9 @@ use crate::query::{Names, Query, QueryError};
 
 /// The PCReq, with request ids from 1 on.
 pub fn message(words: &Query, names: &Names) -> Result<Message, QueryError> {
+    if words.mode.is_some() || words.margin.is_some() {
+        return Err(QueryError::Inconsistent("PCEP has no way to name a mode or a margin; use `pce path`, or HTTP"));
+    }
     let query = words.translate(names)?;
     let (ids, mut objects) = ((1..).map(RequestId).take(query.members.len()), Vec::new());
     if query.members.len() > 1 {
@@ -27,7 +33,7 @@ pub fn message(words: &Query, names: &Names) -> Result<Message, QueryError> {
         objects.push(Object::mandatory(Svec { flags, requests: ids.clone().collect() }));
     }
     for (id, spec) in ids.zip(&query.members) {
-        let member = Member { words, spec, like: words.like_label(names, None) };
+        let member = Member { words, spec, widths: words.widths(names) };
         objects.extend([Object::mandatory(member.rp(id)), Object::mandatory(member.end_points()?)]);
         objects.extend(member.constraints()?);
     }
@@ -38,7 +44,7 @@ pub fn message(words: &Query, names: &Names) -> Result<Message, QueryError> {
 struct Member<'a> {
     words: &'a Query,
     spec: &'a PathSpec,
-    like: Label,
+    widths: Vec<Width>,
 }
 
 impl Member<'_> {
@@ -53,6 +59,11 @@ impl Member<'_> {
     fn end_points(&self) -> Result<EndPoints, QueryError> {
         let endpoint = |place, link, Signals { classes, clients, .. }: Signals| {
             let mut endpoint = Endpoint::from(routes::address(place)?);
+            // Across layers, SWITCH-LAYER would name one to cross rather than the LSP's own.
+            let layer = self.words.layer.as_ref().filter(|_| self.words.inter_layer);
+            endpoint
+                .restrictions
+                .extend(layer.map(|it| Tlv::LabelRequest { layer: it.0.into(), payload: ClientSignal(0) }));
             endpoint.restrictions.extend(self.restriction(&link)?);
             if !classes.is_empty() {
                 endpoint.restrictions.push(Tlv::InterfaceClasses(InterfaceClassList {
@@ -78,9 +89,14 @@ impl Member<'_> {
 
     fn restriction(&self, links: &Links) -> Result<Option<Tlv>, QueryError> {
         let Some(rule) = self.spec.labels.iter().find(|rule| rule.links == *links) else { return Ok(None) };
-        let labels = LabelSetField::inclusive(self.like, &rule.labels)
-            .or(Err(QueryError::Inconsistent("a set of labels must be one range, or span at most 4095 labels")))?;
-        Ok(Some(Tlv::WavelengthRestrictions(vec![WavelengthRestriction { links: tlv::Links::All, labels }])))
+        // PCEP has no centres without a width, so they go as the slots of each width that the path may have.
+        let widths = if rule.grid == Grid::Flexi { &self.widths[..] } else { &self.widths[..1] };
+        let groups = widths.iter().map(|&width| {
+            let labels = LabelSetField::inclusive(rule.grid.label(0, width), &rule.labels)
+                .or(Err(QueryError::Inconsistent("a set of labels must be one range, or span at most 4095 labels")))?;
+            Ok(WavelengthRestriction { links: tlv::Links::All, labels })
+        });
+        Ok(Some(Tlv::WavelengthRestrictions(groups.collect::<Result<_, QueryError>>()?)))
     }
 
     /// All that follows END-POINTS, in the order of RFC 8780, 4.1 and RFC 5541, 3.2.
@@ -95,14 +111,16 @@ impl Member<'_> {
             self.rate().map(|rate| Bandwidth::requested(rate).into()),
             spec.bandwidth.width.map(|width| Bandwidth::requested(TrafficParameters::Sson(width)).into()),
         ];
-        let after: [Option<Body>; 7] = [
+        let after: [Option<Body>; 9] = [
             words.objective.map(|goal| ObjectiveFunction::from(Objective(goal.code())).into()),
             spec.existing.as_deref().map(routes::rro).transpose()?.map(Into::into),
             existing.map(Into::into),
             routes::iro(&spec.via)?.map(Into::into),
             self.load_balancing().map(Into::into),
             routes::xro(&spec.exclude)?.map(Into::into),
-            layer.map(Into::into),
+            words.inter_layer.then(|| InterLayer { allowed: true, multi_layer: true, triggered: true }.into()),
+            layer.filter(|_| !words.inter_layer).map(Into::into),
+            words.client_layer.as_ref().map(|it| AdaptationCapability(it.0.into()).into()),
         ];
         let before = before.into_iter().flatten().map(Object::mandatory);
         Ok(before.chain(self.metrics()).chain(after.into_iter().flatten().map(Object::mandatory)).collect())
@@ -174,6 +192,7 @@ impl Member<'_> {
         });
         values.sort_by_key(|object| !object.mandatory);
         let bounds = table.map(|(_, kind, max)| (kind, max)).into_iter();
+        let bounds = bounds.chain([(MetricType::ADAPTATIONS, words.max_new_lightpaths.map(|max| 2 * u32::from(max)))]);
         let bounds =
             bounds.chain([(MetricType::SID_DEPTH, words.max_segments.map(u32::from))]).filter_map(|(kind, max)| {
                 // A float cannot hold every bound, and must not loosen one.

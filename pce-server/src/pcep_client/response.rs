@@ -2,6 +2,7 @@
 
 use pcep::object::{
     Amount, Bandwidth, Body, EndPoints, Ero, Metric, MetricType, NoPathFlags, Object, ProcessingTime, RpFlags,
+    ServerIndication,
 };
 use pcep::subobject::{Element, HopAttribute, Sid};
 use pcep::{Address, Message, Response};
@@ -17,7 +18,7 @@ pub struct Misfit;
 
 /// The reasons of a NO-PATH-VECTOR, the most telling first: each with its cause, and its words.
 const REASONS: [(NoPathFlags, &str, &str); 12] = [
-    (NoPathFlags::PCE_UNAVAILABLE, "unavailable", "the PCE is unavailable"),
+    (NoPathFlags::PCE_UNAVAILABLE, "unavailable", "the PCE is unavailable, or gave up its search"),
     (NoPathFlags::UNKNOWN_SOURCE, "unknown_endpoint", "the PCE does not know the source"),
     (NoPathFlags::UNKNOWN_DESTINATION, "unknown_endpoint", "the PCE does not know the destination"),
     (NoPathFlags::PATH_KEY_EXPANSION, "path_key", "the path key is unknown, has expired or is another's"),
@@ -55,22 +56,38 @@ pub fn describe_responses(
             continue;
         }
         for (ero, attributes) in response.paths() {
+            let (gbps, reverse_gbps) = rates(attributes).or_else(|| rates(request.objects)).unzip();
+            let server = attributes.iter().filter(|it| !it.ignored).find_map(Object::get::<ServerIndication>);
+            let [from, to] = [&from, &to].map(|end| if server.is_some() { Place::default() } else { end.clone() });
             let mut path = PathReport {
-                from: from.clone(),
-                to: to.clone(),
+                from,
+                to,
+                layer: server.and_then(|it| it.layer.layer().ok()).map(|layer| layer.to_string()),
                 bidirectional: response.rp.flags.contains(RpFlags::BIDIRECTIONAL),
                 metrics: metrics(attributes),
-                gbps: gbps(attributes).or_else(|| gbps(request.objects)),
+                gbps,
+                reverse_gbps: reverse_gbps.flatten(),
                 ..PathReport::default()
             };
             let links = trace(ero, ted, &mut path)?;
             if let Some(ted) = ted {
                 measure(ted, &links, same_metrics, &mut path)?;
             }
-            report.paths.push(path);
+            match report.paths.last_mut().filter(|_| server.is_some()) {
+                Some(client) => {
+                    let first =
+                        client.hops.windows(path.hops.len().max(1)).position(|own| is_same_way(own, &path.hops));
+                    client.add_lightpath(path, first.unwrap_or(usize::MAX));
+                }
+                None => report.paths.push(path),
+            }
         }
     }
     Ok(report)
+}
+
+fn is_same_way(one: &[HopReport], other: &[HopReport]) -> bool {
+    one.iter().zip(other).all(|(one, other)| (&one.from.node, one.from.port) == (&other.from.node, other.from.port))
 }
 
 fn metrics(attributes: &[Object]) -> Metrics {
@@ -86,13 +103,17 @@ fn metrics(attributes: &[Object]) -> Metrics {
     }
 }
 
-fn gbps(objects: &[Object]) -> Option<f64> {
-    let rate = |bandwidth: &Bandwidth| match &bandwidth.amount {
+/// The rate, and that of the way back where it is given.
+fn rates(objects: &[Object]) -> Option<(f64, Option<f64>)> {
+    let rates = |bandwidth: &Bandwidth| match &bandwidth.amount {
         _ if bandwidth.existing => None,
-        Amount::Rate(rate) => Some(*rate),
-        Amount::Generalized { forward, .. } => forward.rate(),
+        Amount::Rate(rate) => Some((*rate, None)),
+        Amount::Generalized { forward, reverse, .. } => {
+            Some((forward.rate()?, reverse.as_ref().and_then(|it| it.rate())))
+        }
     };
-    objects.iter().filter_map(Object::get).find_map(rate).map(|rate| rounded_rate(rate.gbps()))
+    let (there, back) = objects.iter().filter_map(Object::get).find_map(rates)?;
+    Some((rounded_rate(there.gbps()), back.map(|back| rounded_rate(back.gbps()))))
 }
 
 fn why(response: &Response) -> (&'static str, String) {
@@ -113,6 +134,7 @@ fn why(response: &Response) -> (&'static str, String) {
             Body::Metric(metric) => ("bound", format!("the bound of {} on the {}", metric.value, metric.kind)),
             Body::Bandwidth(_) => ("bandwidth", "the bandwidth".to_owned()),
             Body::SwitchLayer(_) => ("layer", "the layer".to_owned()),
+            Body::AdaptationCapability(_) => ("layer", "the client layer".to_owned()),
             Body::Lspa(_) if !flags.contains(NoPathFlags::PROTECTION_MISMATCH) => {
                 ("affinities", "the affinities".to_owned())
             }
@@ -122,7 +144,9 @@ fn why(response: &Response) -> (&'static str, String) {
         };
         Some((cause, format!("{what} cannot be met")))
     });
-    let (causes, words): (Vec<_>, Vec<_>) = stated.chain(unmet).unzip();
+    let (causes, mut words): (Vec<_>, Vec<_>) = stated.chain(unmet).unzip();
+    // A rate and a width are each a BANDWIDTH.
+    words.dedup();
     causes
         .first()
         .map_or_else(|| ("unstated", "the PCE gives no reason".to_owned()), |&cause| (cause, words.join("; ")))
@@ -146,6 +170,9 @@ fn trace(
         let place = Place::at(ted, from_wire(address));
         if ted.is_some() && place.router_id.is_none() {
             return Err(Misfit);
+        }
+        if index == 0 && place.add_drop {
+            path.from.clone_from(&place);
         }
         let interface = ted.and_then(|ted| address::place(address).attachment(ted));
         // A label follows only an outgoing interface, so a first address with one is the source's own.
@@ -194,6 +221,9 @@ fn trace(
         before.to = Place { address: before.to.node.parse().ok(), ..last.to.clone() };
         path.hops.pop();
     }
+    if hop.from.add_drop {
+        path.to.clone_from(&hop.from);
+    }
     if path.from.node.is_empty() {
         path.from = path.hops.first().map(|hop| hop.from.without_port()).unwrap_or_default();
         path.to = hop.from;
@@ -210,8 +240,12 @@ fn annotate(element: &Element, hop: &mut HopReport, segments: &mut Vec<u32>) {
         Element::PathKey { key, pce } => hop.path_key = Some(format!("{key}@{pce}")),
         Element::HopAttributes { attributes, .. } => {
             for attribute in attributes {
-                if let HopAttribute::Allocation(allocation) = attribute {
-                    hop.usable_labels = Some(allocation.labels.numbers().to_string());
+                match attribute {
+                    HopAttribute::Allocation(allocation) => {
+                        hop.usable_labels = Some(allocation.labels.numbers().to_string())
+                    }
+                    HopAttribute::Processing(_) => hop.regenerator = true,
+                    _ => {}
                 }
             }
         }

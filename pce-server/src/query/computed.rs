@@ -1,10 +1,12 @@
 //! From the service's answer to a report.
 
 use pce_service::{Address, Cause, Failure, Invalid, NoPath, Path, PathAnswer, PathQuery, PathSpec};
-use rwa_core::{Direction, Endpoint, LinkEnd, LinkId, Metric, NodeId, Request, Route, Ted};
+use rwa_core::{
+    Decibels, Direction, Endpoint, LinkEnd, LinkId, Metric, NodeId, Port, Request, Route, SectionQuality, Ted,
+};
 
-use super::QueryError;
-use super::report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report};
+use super::report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report, SectionReport};
+use super::{QueryError, warnings};
 
 impl Report {
     pub fn of(query: &PathQuery, answer: &PathAnswer) -> Result<Self, QueryError> {
@@ -37,6 +39,12 @@ fn describe(ted: &Ted, found: &Path) -> PathReport {
         place.matrix = matrix.map(|matrix| matrix.0);
     }
     path.segments = found.segments.iter().map(|sid| sid.0).collect();
+    if !found.lightpaths.is_empty() {
+        path.warnings = warnings(ted, &found.route.unchecked_across_layers(ted, &found.request, &found.lightpaths));
+    }
+    for new in &found.lightpaths {
+        path.add_lightpath(PathReport::of(ted, &new.request, &new.route), new.first_hop);
+    }
     path
 }
 
@@ -46,8 +54,17 @@ impl PathReport {
         let hop = |hop: &rwa_core::Hop| {
             let component = ted.link(hop.link).fibres[hop.fibre.index()].component;
             let own = component.map(|component| component.tail(hop.direction));
+            let pools = &ted.node(ted.link(hop.link).tail(hop.direction).node).pools;
             HopReport {
+                regenerator: hop
+                    .converter
+                    .into_iter()
+                    .chain(hop.upstream_converter)
+                    .any(|it| pools[it.index()].regenerator),
                 fibre: own.map(|own| own.address.map_or(own.port.to_string(), |address| address.to_string())),
+                fibre_name: own
+                    .and_then(|own| ted.node(ted.link(hop.link).tail(hop.direction).node).port_names.name(own.port))
+                    .map(String::from),
                 label: hop.label.map(Into::into),
                 upstream_label: hop.upstream_label.map(Into::into),
                 converter: hop.converter.map(|pool| pool.0),
@@ -55,10 +72,15 @@ impl PathReport {
                 ..HopReport::along(ted, hop.link, hop.direction)
             }
         };
-        let sum = |metric| Some(route.metric(ted, metric).0);
+        let sum = |metric| route.known_metric(ted, metric).map(|sum| sum.0);
+        let [from, to] = [(&request.source, 0), (&request.destination, 1)].map(|(endpoint, end)| {
+            let mut endpoint = endpoint.clone();
+            endpoint.port = route.bank_ports[end].or(endpoint.port);
+            Place::of(ted, &endpoint)
+        });
         Self {
-            from: Place::of(ted, &request.source),
-            to: Place::of(ted, &request.destination),
+            from,
+            to,
             bidirectional: request.bidirectional,
             layer: Some(route.layer.to_string()),
             cost: Some(route.cost.0),
@@ -70,11 +92,23 @@ impl PathReport {
             },
             length_km: route.length(ted).map(|length| whole_metres(length.0)),
             gbps: request.rate.map(|rate| rounded_rate(rate.0)),
+            reverse_gbps: request.reverse_rate.map(|rate| rounded_rate(rate.0)),
             mode: route.mode.map(|mode| ted.modes()[mode.index()].name.clone()),
+            signal: route.signal(ted, request).into_iter().map(|section| SectionReport::of(ted, section)).collect(),
             hops: route.hops.iter().map(hop).collect(),
+            new_lightpaths: Vec::new(),
             segments: Vec::new(),
             budget_exhausted: route.budget_exhausted,
+            warnings: warnings(ted, &route.unchecked(ted, request)),
         }
+    }
+}
+
+impl SectionReport {
+    fn of(ted: &Ted, section: SectionQuality) -> Self {
+        let [from, to] = [section.from, section.to].map(|node| ted.node(node).name.clone());
+        let rounded = |ratio: Decibels| (ratio.0 * 1e3).round() / 1e3;
+        Self { from, to, gsnr_db: section.gsnr.map(rounded), required_db: rounded(section.required) }
     }
 }
 
@@ -92,14 +126,24 @@ fn explain(ted: &Ted, spec: &PathSpec, no_path: &NoPath) -> NoPathReport {
         &pce_service::Place::Address(address) => Place::at(Some(ted), address),
         named => named.endpoint(ted).map(|end| Place::of(ted, &end)).unwrap_or_default(),
     });
-    let explanation = no_path.explanation.as_ref();
-    NoPathReport {
-        from,
-        to,
-        cause: no_path.name(),
-        message: no_path.to_string(),
-        node: explanation.and_then(|it| it.node).map(|node| ted.node(node).name.clone()),
-        link: explanation.and_then(|it| it.link).map(|link| Box::new(HopReport::along(ted, link, Direction::Forward))),
+    NoPathReport::of(ted, from, to, no_path)
+}
+
+impl NoPathReport {
+    pub(super) fn of(ted: &Ted, from: Place, to: Place, no_path: &NoPath) -> Self {
+        let explanation = no_path.explanation.as_ref();
+        Self {
+            from,
+            to,
+            cause: no_path.name(),
+            message: no_path.to_string(),
+            srlg: explanation.and_then(|it| it.srlg).map(|group| group.0),
+            srlg_name: explanation.and_then(|it| ted.srlg_names().name(it.srlg?)).map(String::from),
+            node: explanation.and_then(|it| it.node).map(|node| ted.node(node).name.clone()),
+            link: explanation
+                .and_then(|it| it.link)
+                .map(|link| Box::new(HopReport::along(ted, link, Direction::Forward))),
+        }
     }
 }
 
@@ -107,7 +151,7 @@ impl Place {
     /// One end of a request.
     pub fn of(ted: &Ted, endpoint: &Endpoint) -> Self {
         let add_drop = endpoint.port.is_some_and(|port| ted.attachment(endpoint.node, port).is_none());
-        Self { port: endpoint.port.map(|port| port.0), add_drop, ..Self::node(ted, endpoint.node) }
+        Self { add_drop, ..Self::port(ted, endpoint.node, endpoint.port) }
     }
 
     /// The node alone.
@@ -125,7 +169,7 @@ impl Place {
         });
         let interface = || {
             let attachment = ted?.attachment_with_address(id)?;
-            Some(Self { port: Some(attachment.port.0), address: Some(id), ..Self::node(ted?, attachment.node) })
+            Some(Self { address: Some(id), ..Self::port(ted?, attachment.node, Some(attachment.port)) })
         };
         node.or_else(interface).unwrap_or_else(|| Self {
             node: id.to_string(),
@@ -134,13 +178,19 @@ impl Place {
         })
     }
 
-    fn node(ted: &Ted, node: NodeId) -> Self {
+    fn port(ted: &Ted, node: NodeId, port: Option<Port>) -> Self {
         let node = ted.node(node);
-        Self { node: node.name.clone(), router_id: Some(node.router_id.into()), ..Self::default() }
+        Self {
+            node: node.name.clone(),
+            router_id: Some(node.router_id.into()),
+            port: port.map(|port| port.0),
+            port_name: port.and_then(|port| node.port_names.name(port)).map(String::from),
+            ..Self::default()
+        }
     }
 
     fn link_end(ted: &Ted, end: &LinkEnd) -> Self {
-        Self { port: Some(end.interface.port.0), address: end.interface.address, ..Self::node(ted, end.node) }
+        Self { address: end.interface.address, ..Self::port(ted, end.node, Some(end.interface.port)) }
     }
 }
 
@@ -148,6 +198,7 @@ impl HopReport {
     pub fn along(ted: &Ted, id: LinkId, direction: Direction) -> Self {
         let link = ted.link(id);
         let (from, to) = (Place::link_end(ted, link.tail(direction)), Place::link_end(ted, link.head(direction)));
-        Self { from, to, link: Some(id.0), ..Self::default() }
+        let lightpath = link.carrier.as_ref().map(|carrier| carrier.lightpath.clone());
+        Self { from, to, link: Some(id.0), lightpath, ..Self::default() }
     }
 }

@@ -3,11 +3,14 @@
 use std::cell::Cell;
 use std::net::IpAddr;
 
-use gmpls::Grid;
+use gmpls::{Grid, Spacing, Width};
 use pce_service::{Address, Invalid, Place};
-use rwa_core::{Port, Ted};
+use rwa_core::{Gbps, Port, Srlg, Ted};
 
 use super::QueryError;
+
+/// Enough for an IPv6 router id, and a bound on the work for a long text.
+const MOST_COLONS: usize = 16;
 
 /// The network in which a query's names are looked up.
 #[derive(Debug)]
@@ -39,7 +42,11 @@ impl<'a> Names<'a> {
         let Some((node, port)) = text.rsplit_once([':', '#']).filter(|_| !is_whole) else {
             return self.node(text).map(Address::Ip);
         };
-        let interface = port.parse().map_err(|_| QueryError::bad_place(text, "does not end in a port number"))?;
+        let (node, interface) = match (self.named_port(text), port.parse()) {
+            (Some((node, port)), _) => (node, port.0),
+            (None, Ok(number)) => (node, number),
+            (None, Err(_)) => return Err(QueryError::bad_place(text, "does not end in a port's number or name")),
+        };
         let node = self.node(node)?;
         let known = self.ted.node_with_router_id(node).filter(|_| self.is_certain);
         match known.map_or(node, |node| self.ted.node(node).router_id.into()) {
@@ -50,12 +57,30 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// As [`Names::address`], where a port must be one that ends a link.
+    /// A port's name may hold a colon itself.
+    fn named_port<'t>(&self, text: &'t str) -> Option<(&'t str, Port)> {
+        let found = text.match_indices([':', '#']).take(MOST_COLONS).find_map(|(at, _)| {
+            let node = Place::from(&text[..at]).endpoint(self.ted)?.node;
+            Some((&text[..at], self.ted.node(node).port_names.number(&text[at + 1..])?))
+        });
+        found.inspect(|_| self.was_needed.set(true))
+    }
+
+    /// An SRLG by its number or name.
+    pub(super) fn srlg(&self, text: &str) -> Option<Srlg> {
+        let named = || self.ted.srlg_names().number(text).inspect(|_| self.was_needed.set(true));
+        text.parse().ok().map(Srlg).or_else(named)
+    }
+
+    /// As [`Names::address`], where a port must be one that ends a link, or one of a bank.
     pub(super) fn node_or_link(&self, text: &str) -> Result<Address, QueryError> {
         let address = self.address(text)?;
+        let (ted, place) = (self.ted, Place::from(address));
+        let is_in_bank = || place.endpoint(ted).and_then(|end| ted.node(end.node).bank_of(end.port?)).is_some();
         if self.is_certain
             && matches!(address, Address::Unnumbered(..))
-            && Place::from(address).attachment(self.ted).is_none()
+            && place.attachment(ted).is_none()
+            && !is_in_bank()
         {
             return Err(QueryError::bad_place(text, "is a port at which no link ends"));
         }
@@ -76,6 +101,20 @@ impl<'a> Names<'a> {
     pub(super) fn grid(&self, link: Option<Address>) -> Option<Grid> {
         let own = link.and_then(|link| self.ted.link(Place::from(link).attachment(self.ted)?.link).band.as_ref());
         own.or(self.ted.band()).map(|band| band.grid).filter(|_| self.is_certain || self.was_needed())
+    }
+
+    /// The widths that a lightpath may have if it names none, narrowest first.
+    pub(super) fn widths(&self, rate: Option<Gbps>) -> Vec<Width> {
+        let modes = self.ted.modes().iter().filter(|mode| rate.is_some_and(|rate| mode.carries(rate)));
+        let mut widths: Vec<_> = modes.map(|mode| mode.width).collect();
+        widths.sort_unstable();
+        widths.dedup();
+        let usual = if let Some(Grid::Dwdm(spacing)) = self.grid(None) { spacing } else { Spacing::Ghz50 };
+        if widths.is_empty() { vec![usual.width()] } else { widths }
+    }
+
+    pub(super) fn has_modes(&self) -> bool {
+        !self.ted.modes().is_empty()
     }
 
     fn is_router_id(&self, address: IpAddr, text: &str) -> bool {

@@ -1,5 +1,6 @@
 //! The answer to a query, in the names of the network.
 
+use std::fmt;
 use std::net::IpAddr;
 
 use gmpls::{Grid, Label};
@@ -23,16 +24,16 @@ pub struct Report {
 /// One path. What a PCEP reply does not tell is left out.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, JsonSchema)]
 pub struct PathReport {
-    /// The source, with its add port if one was named.
+    /// The source, with the port that was named, or else the one that it takes in a bank.
     pub from: Place,
-    /// The destination, with its drop port if one was named.
+    /// The destination, likewise.
     pub to: Place,
     /// Whether the path runs both ways.
     pub bidirectional: bool,
     /// The switching type and encoding, such as `lsc/lambda`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<String>,
-    /// The minimised metric plus the cost of the converters.
+    /// The minimised metric plus the cost of the converters, and the penalty of each new lightpath.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cost: Option<u64>,
     /// Sums over the links.
@@ -43,17 +44,53 @@ pub struct PathReport {
     /// The rate that this path carries.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gbps: Option<f64>,
+    /// That of the way back, where it differs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reverse_gbps: Option<f64>,
     /// The name of the transceiver mode.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mode: Option<String>,
+    /// The quality of the signal on each transparent section, from the source on and then on the way back.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub signal: Vec<SectionReport>,
     /// The links, from the source on.
     pub hops: Vec<HopReport>,
+    /// The lightpaths that must be set up for it, each as a path. Their hops are among its own, and count in its sums.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(with = "Vec<serde_json::Map<String, serde_json::Value>>")]
+    pub new_lightpaths: Vec<PathReport>,
     /// The MPLS labels of a segment routing path, outermost first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub segments: Vec<u32>,
     /// The search ran out of its work budget: the path is valid, but a better one may exist.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub budget_exhausted: bool,
+    /// The limits that could not be checked, as the TED lacks a figure.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+impl PathReport {
+    /// Adds a new lightpath, whose hops are the path's own from a position on.
+    pub fn add_lightpath(&mut self, lightpath: Self, first_hop: usize) {
+        let own = self.hops.iter_mut().skip(first_hop).take(lightpath.hops.len());
+        own.for_each(|hop| hop.new_lightpath = Some(self.new_lightpaths.len()));
+        self.new_lightpaths.push(lightpath);
+    }
+}
+
+/// The signal from a transmitter or a regenerator to the next.
+#[derive(Debug, Clone, PartialEq, Serialize, JsonSchema)]
+pub struct SectionReport {
+    /// The name of the node that sends it.
+    pub from: String,
+    /// That of the node that receives it.
+    pub to: String,
+    /// The GSNR of the worst channel under full load, over 0.1 nm and less the penalties, if each link's noise is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gsnr_db: Option<f64>,
+    /// What the mode needs, with the system margin and the one asked for.
+    pub required_db: f64,
 }
 
 /// Sums over the links of a path.
@@ -68,7 +105,7 @@ pub struct Metrics {
     /// The number of links.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hops: Option<u64>,
-    /// The delay in microseconds.
+    /// The delay in microseconds, if that of every link is known.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delay_us: Option<u64>,
 }
@@ -84,6 +121,9 @@ pub struct Place {
     /// The interface id.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub port: Option<u32>,
+    /// What operators call the port.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub port_name: Option<String>,
     /// The address of a numbered interface.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub address: Option<IpAddr>,
@@ -93,6 +133,21 @@ pub struct Place {
     /// The matrix by which the signal crosses the node. A hop gives it where the hop starts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matrix: Option<u8>,
+}
+
+impl Place {
+    /// The port's name, or else its number.
+    pub fn port_label(&self) -> Option<String> {
+        self.port_name.clone().or(self.port.map(|port| port.to_string()))
+    }
+}
+
+/// `NODE` or `NODE:PORT`, as a query takes it.
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.node)?;
+        self.port_label().map_or(Ok(()), |port| write!(f, ":{port}"))
+    }
 }
 
 /// One link of a path.
@@ -105,9 +160,18 @@ pub struct HopReport {
     /// The link's position in the TED's `links`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<u32>,
+    /// The lightpath that is this link.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lightpath: Option<String>,
+    /// The new lightpath that this hop is a part of, by its position in the path's `new_lightpaths`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub new_lightpath: Option<usize>,
     /// The component of a bundle, by its port or address at `from`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fibre: Option<String>,
+    /// What operators call the component's port at `from`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fibre_name: Option<String>,
     /// The wavelength or frequency slot.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<LabelReport>,
@@ -123,6 +187,9 @@ pub struct HopReport {
     /// The same for the way back.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub upstream_converter: Option<u16>,
+    /// Whether `from` regenerates the signal.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub regenerator: bool,
     /// The hop stands for several links, which `from` has to ask for.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub loose: bool,
@@ -179,4 +246,10 @@ pub struct NoPathReport {
     /// The link on which it fails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<Box<HopReport>>,
+    /// The shared risk link group that diverse paths cannot keep off.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub srlg: Option<u32>,
+    /// What operators call that group.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub srlg_name: Option<String>,
 }

@@ -2,17 +2,17 @@
 
 use std::io::{self, Write};
 
-use super::report::{HopReport, LabelReport, NoPathReport, PathReport, Place, Report};
+use super::report::{HopReport, LabelReport, NoPathReport, PathReport, Place, Report, SectionReport};
 
 /// A column of the table of hops: its title, whether it is flush right, and its cell. An empty one is left out.
 type Column = (&'static str, bool, fn(&HopReport) -> Option<String>);
 
-const COLUMNS: [Column; 13] = [
+const COLUMNS: [Column; 14] = [
     ("from", false, |hop| Some(hop.from.node.clone())),
     ("port", true, |hop| port(&hop.from)),
     ("to", false, |hop| Some(hop.to.node.clone())),
     ("port", true, |hop| port(&hop.to)),
-    ("fibre", true, |hop| hop.fibre.clone()),
+    ("fibre", true, |hop| hop.fibre_name.clone().or(hop.fibre.clone())),
     ("channel", true, |hop| assigned(hop).filter(|label| label.m.is_none()).map(number)),
     ("slot", true, |hop| assigned(hop).filter(|label| label.m.is_some()).map(number)),
     ("GHz", true, |hop| assigned(hop).filter(|label| label.m.is_some())?.width_ghz.map(|ghz| ghz.to_string())),
@@ -22,6 +22,7 @@ const COLUMNS: [Column; 13] = [
         hop.upstream_label.filter(|&back| assigned(hop).is_some_and(|label| label != back)).map(number)
     }),
     ("usable", false, |hop| hop.usable_labels.clone()),
+    ("new lightpath", true, |hop| hop.new_lightpath.map(|index| (index + 1).to_string())),
     ("", false, remark),
 ];
 
@@ -37,12 +38,23 @@ impl Report {
             }
             writeln!(out, "{}", heading(path))?;
             write_hops(out, &path.hops)?;
+            for (index, lightpath) in path.new_lightpaths.iter().enumerate() {
+                let gap = if index == 0 { "\n" } else { "" };
+                writeln!(out, "{gap}  New lightpath {}, {}", index + 1, heading(lightpath))?;
+                lightpath.signal.iter().try_for_each(|section| writeln!(out, "    {}", quality(section)))?;
+            }
+            for (index, section) in path.signal.iter().enumerate() {
+                writeln!(out, "{}  {}", if index == 0 { "\n" } else { "" }, quality(section))?;
+            }
             if !path.segments.is_empty() {
                 let labels: Vec<_> = path.segments.iter().map(u32::to_string).collect();
                 writeln!(out, "\n  segments: {}", labels.join(", "))?;
             }
             if explain {
                 write_nodes(out, path)?;
+            }
+            for (index, warning) in path.warnings.iter().enumerate() {
+                writeln!(out, "{}  Warning: {warning}.", if index == 0 { "\n" } else { "" })?;
             }
             if path.budget_exhausted {
                 writeln!(
@@ -65,15 +77,24 @@ fn heading(path: &PathReport) -> String {
         metrics.hops.map(|hops| format!("{hops} hop{}", if hops == 1 { "" } else { "s" })),
         metrics.te.map(|te| format!("TE metric {te}")),
         metrics.igp.filter(|&igp| Some(igp) != metrics.te).map(|igp| format!("IGP metric {igp}")),
-        path.cost.filter(|_| has_converter).map(|cost| format!("cost {cost} with converters")),
+        path.cost
+            .filter(|_| !path.new_lightpaths.is_empty())
+            .map(|cost| format!("cost {cost} with new lightpaths"))
+            .or(path.cost.filter(|_| has_converter).map(|cost| format!("cost {cost} with converters"))),
         path.length_km.map(|km| format!("{} km", (km * 10.0).round() / 10.0)),
         metrics.delay_us.filter(|&us| us > 0).map(|us| format!("{} ms", us as f64 / 1e3)),
         path.gbps.map(|gbps| format!("{gbps} Gb/s")),
+        path.reverse_gbps.map(|gbps| format!("{gbps} Gb/s back")),
         path.mode.as_ref().map(|mode| format!("mode {mode}")),
     ];
     let facts: Vec<_> = facts.into_iter().flatten().collect();
-    let ends = format!("{} {} {}", end(&path.from), if path.bidirectional { "<->" } else { "->" }, end(&path.to));
+    let ends = format!("{} {} {}", path.from, if path.bidirectional { "<->" } else { "->" }, path.to);
     if facts.is_empty() { ends } else { format!("{ends}: {}", facts.join(", ")) }
+}
+
+fn quality(SectionReport { from, to, gsnr_db, required_db }: &SectionReport) -> String {
+    let gsnr = gsnr_db.map_or_else(|| "unknown".to_owned(), |db| format!("{db:.2} dB"));
+    format!("GSNR from {from} to {to}: {gsnr}, and {required_db:.2} dB are needed")
 }
 
 fn write_hops(out: &mut impl Write, hops: &[HopReport]) -> io::Result<()> {
@@ -115,11 +136,11 @@ fn write_nodes(out: &mut impl Write, path: &PathReport) -> io::Result<()> {
         let on = |place: &Place| format!("port {}", port(place).unwrap_or_default());
         let mut words = match (before, after) {
             (Some(before), Some(after)) => format!("switches {} to {}", on(&before.to), on(&after.from)),
-            (None, Some(first)) => match path.from.port.filter(|_| path.from.add_drop) {
+            (None, Some(first)) => match path.from.port_label().filter(|_| path.from.add_drop) {
                 Some(add) => format!("adds port {add} to {}", on(&first.from)),
                 None => format!("starts the {} LSP on {}", path.layer.as_deref().unwrap_or_default(), on(&first.from)),
             },
-            (Some(last), None) => match path.to.port.filter(|_| path.to.add_drop) {
+            (Some(last), None) => match path.to.port_label().filter(|_| path.to.add_drop) {
                 Some(drop) => format!("drops {} to port {drop}", on(&last.to)),
                 None => format!("ends it on {}", on(&last.to)),
             },
@@ -127,15 +148,16 @@ fn write_nodes(out: &mut impl Write, path: &PathReport) -> io::Result<()> {
         };
         words.extend(here.matrix.map(|matrix| format!(" by matrix {matrix}")));
         if let Some(hop) = after {
-            words.extend(hop.fibre.as_ref().map(|fibre| format!(", on fibre {fibre} of the bundle")));
+            words.extend(
+                hop.fibre_name.as_ref().or(hop.fibre.as_ref()).map(|fibre| format!(", on fibre {fibre} of the bundle")),
+            );
             let labels =
                 before.and_then(|before| before.label).zip(hop.label).map(|(from, to)| (number(from), number(to)));
-            words.extend(hop.converter.zip(labels).map(|(pool, (from, to))| {
-                if from == to {
-                    format!(", through pool {pool} on the same label")
-                } else {
-                    format!(", and converts {from} to {to} in pool {pool}")
-                }
+            words.extend(hop.converter.zip(labels).map(|(pool, (from, to))| match (hop.regenerator, from == to) {
+                (true, true) => format!(", and regenerates in pool {pool} on the same label"),
+                (true, false) => format!(", and regenerates {from} as {to} in pool {pool}"),
+                (false, true) => format!(", through pool {pool} on the same label"),
+                (false, false) => format!(", and converts {from} to {to} in pool {pool}"),
             }));
             words.extend(hop.upstream_converter.map(|pool| format!("; the way back is converted in pool {pool}")));
         }
@@ -148,25 +170,24 @@ fn write_no_path(out: &mut impl Write, report: &NoPathReport, explain: bool) -> 
     if report.from.node.is_empty() {
         return writeln!(out, "No path: {}.", report.message);
     }
-    writeln!(out, "No path from {} to {}: {}.", end(&report.from), end(&report.to), report.message)?;
+    writeln!(out, "No path from {} to {}: {}.", report.from, report.to, report.message)?;
     if explain {
         writeln!(out, "\n  cause  {}", report.cause)?;
         if let Some(node) = &report.node {
             writeln!(out, "  node   {node}")?;
         }
+        if let Some(group) = report.srlg_name.clone().or(report.srlg.map(|group| group.to_string())) {
+            writeln!(out, "  SRLG   {group}")?;
+        }
         if let Some(link) = &report.link {
-            writeln!(out, "  link   {} to {}", end(&link.from), end(&link.to))?;
+            writeln!(out, "  link   {} to {}", link.from, link.to)?;
         }
     }
     Ok(())
 }
 
-fn end(place: &Place) -> String {
-    place.port.map_or_else(|| place.node.clone(), |port| format!("{}:{port}", place.node))
-}
-
 fn port(place: &Place) -> Option<String> {
-    place.address.map(|address| address.to_string()).or(place.port.map(|port| port.to_string()))
+    place.port_name.clone().or(place.address.map(|address| address.to_string())).or(place.port_label())
 }
 
 /// The label, unless the nodes are left to choose it.
@@ -193,5 +214,9 @@ fn remark(hop: &HopReport) -> Option<String> {
         return Some(format!("hidden behind key {key}"));
     }
     let converted = hop.converter.or(hop.upstream_converter).map(|_| format!("converted at {}", hop.from.node));
-    converted.or(hop.loose.then(|| format!("loose: {} asks for the route", hop.from.node)))
+    hop.regenerator
+        .then(|| format!("regenerated at {}", hop.from.node))
+        .or(converted)
+        .or(hop.lightpath.as_ref().map(|name| format!("over {name}")))
+        .or(hop.loose.then(|| format!("loose: {} asks for the route", hop.from.node)))
 }

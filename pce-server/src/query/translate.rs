@@ -2,12 +2,12 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use gmpls::{ClientSignal, Layer, LinkProtection, Width};
+use gmpls::{ClientSignal, Layer, LinkProtection, Switching, Width};
 use pce_service::{Bandwidth, Existing, LabelRule, Links, PathQuery, PathSpec, Split};
-use rwa_core::{Affinities, Assignment, Bound, Cost, Diversity, Gbps, Metric, SidDepth};
+use rwa_core::{Affinities, Assignment, Bound, Cost, Decibels, Diversity, Gbps, InterLayer, Metric, SidDepth};
 
 use super::spelled::{Mask, Signal, Spelled};
-use super::words::{AssignName, DiversityName, MetricName};
+use super::words::{AssignName, BAD_MARGIN, DiversityName, MARGINS_DB, MetricName};
 use super::{Names, Query, QueryError};
 
 /// The most paths in one query.
@@ -39,6 +39,8 @@ impl Query {
             diversity.nodes = self.diverse.contains(&DiversityName::Node);
             diversity.srlgs = self.diverse.contains(&DiversityName::Srlg);
             query.diversity.push(diversity);
+            // Backups may share spectrum, so one of the paths must be the one that works.
+            query.members[0].backup = false;
         }
         Ok(query)
     }
@@ -49,7 +51,7 @@ impl Query {
 
     fn check(&self) -> Result<(), QueryError> {
         let paths = self.copies() + self.with.len();
-        let is_optical = self.width.is_some() || self.assign.is_some() || self.labels.is_some();
+        let is_optical = self.width.is_some() || self.mode.is_some() || self.assign.is_some() || self.labels.is_some();
         let rules = [
             (self.count == Some(0) || paths > MAX_PATHS, "a query is for 1 to 255 paths"),
             (paths == 1 && !self.diverse.is_empty(), "diversity needs two paths or more"),
@@ -58,6 +60,11 @@ impl Query {
             (
                 self.reverse_bandwidth.is_some() && self.width.is_some(),
                 "a slot has one width, and no reverse bandwidth",
+            ),
+            (self.margin.is_some_and(|db| !MARGINS_DB.contains(&db)), BAD_MARGIN),
+            (
+                self.margin.is_some() && self.bandwidth.is_none() && self.mode.is_none(),
+                "a margin needs a bandwidth or a mode",
             ),
             (self.split_labels && !self.bidirectional, "split labels need a bidirectional path"),
             (
@@ -80,6 +87,18 @@ impl Query {
                 self.min_bandwidth.is_some() && (self.split.is_none() || self.width.is_some()),
                 "a least bandwidth needs a bandwidth to split",
             ),
+            (
+                self.assigns_wavelengths() && self.layer.as_ref().is_some_and(|it| it.0.switching != Switching::Lsc),
+                "only a lightpath, of the layer lsc, takes labels",
+            ),
+            (
+                self.max_new_lightpaths.is_some() && !self.inter_layer,
+                "a limit on new lightpaths needs a path across layers",
+            ),
+            (
+                self.inter_layer && (paths > 1 || self.split.is_some() || self.segment_routing || !self.via.is_empty()),
+                "a path across layers is one path, without diversity, a split, segment routing or waypoints",
+            ),
             (self.max_segments.is_some() && !self.segment_routing, "a limit on segments needs segment routing"),
             (
                 self.segment_routing && (self.bidirectional || is_optical || self.split.is_some()),
@@ -96,8 +115,14 @@ impl Query {
         (spec.bidirectional, spec.backup) = (self.bidirectional, self.backup);
         spec.bandwidth = bandwidth(&self.bandwidth, &self.width);
         spec.bandwidth.reverse_rate = bandwidth(&self.reverse_bandwidth, &None).rate;
+        (spec.mode, spec.margin) = (self.mode.clone(), Decibels(self.margin.unwrap_or_default()));
         spec.split = self.split.map(|max_paths| Split::new(max_paths, bandwidth(&self.min_bandwidth, &self.min_width)));
         spec.layer = self.layer.as_ref().map(|layer| layer.0.into());
+        spec.client_layer = self.client_layer.as_ref().map(|layer| layer.0.into());
+        spec.inter_layer = self.inter_layer.then(InterLayer::default);
+        if let Some(leave) = &mut spec.inter_layer {
+            leave.max_lightpaths = self.max_new_lightpaths.map(usize::from);
+        }
         spec.priority = self.priority.as_ref().map(|priority| priority.0).unwrap_or_default();
         for end in &mut spec.signals {
             end.classes = self.interface_class.iter().map(|name| name.0.0).collect();
@@ -141,7 +166,7 @@ impl Query {
     }
 
     fn add_labels(&self, names: &Names, spec: &mut PathSpec) {
-        let grid = self.like_label(names, None).grid();
+        let grid = self.label_grid(names, None);
         for (links, labels) in
             [(Links::First, &self.from_labels), (Links::Last, &self.to_labels), (Links::All, &self.labels)]
         {

@@ -7,9 +7,13 @@ use serde::Deserialize;
 use super::spelled::{ClassName, GridName, Mask, Signal, Spelled};
 use crate::config::Goal;
 
+pub const MARGINS_DB: std::ops::RangeInclusive<f64> = 0.0..=100.0;
+pub const BAD_MARGIN: &str = "a margin is from 0 to 100 dB";
+
 const SIGNAL: &str = "Signal";
 const ROUTE: &str = "Route";
 const LABELS: &str = "Wavelengths";
+const LAYERS: &str = "Across layers";
 const SETS: &str = "Several paths";
 
 /// A request for a path, or for a set of paths.
@@ -34,13 +38,20 @@ pub struct Query {
     /// Ask for a frequency slot of this width, a multiple of 12.5GHz
     #[arg(long, help_heading = SIGNAL)]
     pub width: Option<Spelled<Width>>,
+    /// Use only this transceiver mode of the TED, at its own rate unless a bandwidth is given
+    #[arg(long, value_name = "NAME", help_heading = SIGNAL)]
+    pub mode: Option<String>,
+    /// The GSNR in dB that each transparent section must have to spare, beyond the mode's system margin
+    #[arg(long, value_name = "DB", value_parser = margin, allow_negative_numbers = true, help_heading = SIGNAL)]
+    #[schemars(range(min = 0, max = 100))]
+    pub margin: Option<f64>,
     /// The kind of LSP: psc, l2sc, tdm, lsc or fsc, with an encoding as in lsc/ethernet [default: the source's client layer]
     #[arg(long, help_heading = SIGNAL)]
     pub layer: Option<Spelled<Layer>>,
     /// The setup priority, from 0 (highest, the default) to 7
     #[arg(long, help_heading = SIGNAL)]
     pub priority: Option<Spelled<Priority>>,
-    /// Ask for a backup path, which may take shared backup labels
+    /// Ask for a backup path, which may take shared backup labels; of diverse paths, all but the first are backups
     #[arg(long, help_heading = SIGNAL)]
     #[serde(default)]
     pub backup: bool,
@@ -63,12 +74,12 @@ pub struct Query {
     /// What makes one path better than another [default: least-cost, or the server's]
     #[arg(long, help_heading = ROUTE)]
     pub objective: Option<Goal>,
-    /// Pass these in order: NODE, NODE:PORT (a link), NODE:PORT@LABELS; strict:X is the very next hop, and not:X is
+    /// Pass these in order: NODE, NODE:PORT (a link), NODE:PORT@LABELS or @CENTRES/M; strict:X is the very next hop, and not:X is
     /// excluded up to the next one
     #[arg(long, value_name = "PLACE", help_heading = ROUTE)]
     #[serde(default)]
     pub via: Vec<String>,
-    /// Never use this: NODE, NODE:PORT (a link), NODE:PORT@LABELS, a prefix, srlg:N, srlgs:NODE:PORT or key:KEY@PCE
+    /// Never use this: NODE, NODE:PORT (a link), NODE:PORT@LABELS, a prefix, srlg:GROUP, srlgs:NODE:PORT or key:KEY@PCE
     #[arg(long, value_name = "PLACE", help_heading = ROUTE)]
     #[serde(default)]
     pub exclude: Vec<String>,
@@ -104,7 +115,8 @@ pub struct Query {
     #[arg(long, value_name = "KIND", value_delimiter = ',', help_heading = ROUTE)]
     #[serde(default)]
     pub protection: Vec<ProtectionName>,
-    /// Reoptimise the LSP that now takes these hops, each NODE:PORT or NODE:PORT@LABEL: what it holds counts as free
+    /// Reoptimise the LSP that now takes these hops, each NODE:PORT, NODE:PORT@LABEL or NODE:PORT@CENTRE/M: what it holds
+    /// counts as free
     #[arg(long, value_name = "HOP", value_delimiter = ',', help_heading = ROUTE)]
     #[serde(default)]
     pub current: Vec<String>,
@@ -132,6 +144,17 @@ pub struct Query {
     #[serde(default)]
     pub split_labels: bool,
 
+    /// Let a packet or TDM LSP use lightpaths that do not exist yet
+    #[arg(long, help_heading = LAYERS)]
+    #[serde(default)]
+    pub inter_layer: bool,
+    /// The most of those
+    #[arg(long, value_name = "N", help_heading = LAYERS)]
+    pub max_new_lightpaths: Option<u8>,
+    /// The interfaces at both ends must offer this layer, such as psc/ethernet
+    #[arg(long, value_name = "LAYER", help_heading = LAYERS)]
+    pub client_layer: Option<Spelled<Layer>>,
+
     /// Ask for paths that share no link, node or SRLG, of the least total cost
     #[arg(long, value_name = "KIND", value_delimiter = ',', help_heading = SETS)]
     #[serde(default)]
@@ -152,6 +175,12 @@ pub struct Query {
     /// The least width of each of them
     #[arg(long, value_name = "WIDTH", help_heading = SETS)]
     pub min_width: Option<Spelled<Width>>,
+}
+
+/// Reads a margin such as `2` or `1.5dB`.
+pub fn margin(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().to_lowercase().trim_end_matches("db").trim().parse().ok();
+    number.filter(|db| MARGINS_DB.contains(db)).ok_or(BAD_MARGIN)
 }
 
 /// An additive link metric.

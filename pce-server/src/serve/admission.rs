@@ -14,7 +14,7 @@ use tracing::{debug, info};
 use super::conversation::{Conversation, append};
 use super::session::{End, Signals, Wire};
 use super::session_limit::MAX_CONNECTIONS;
-use super::tls::Tls;
+use super::tls::{Tls, version_1};
 use super::{Shared, proxy, timestamp};
 use crate::config::{Fingerprint, Peer, TlsMode};
 use crate::metrics::Refusal;
@@ -166,7 +166,7 @@ impl Guest<'_> {
 
 async fn handshake(mut stream: TcpStream, tls: &Tls, settings: &Peer) -> anyhow::Result<(Wire, Option<Fingerprint>)> {
     stream.write_all(&START_TLS).await?;
-    let stream = timeout(TLS_WAIT, tls.acceptor(settings)?.accept(stream)).await??;
+    let stream = timeout(TLS_WAIT, tls.acceptor(settings)?.accept(stream)).await?.map_err(version_1::explain)?;
     let certificate = stream.get_ref().1.peer_certificates().and_then(<[_]>::first);
     let fingerprint = certificate.map(|certificate| Fingerprint::of(certificate));
     Ok((Wire::new(stream, &[]), fingerprint))

@@ -1,6 +1,8 @@
 //! A session's jobs, from their arrival to their replies.
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytes::BytesMut;
@@ -9,7 +11,7 @@ use pcep::object::{NotificationKind, RequestId};
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use super::compute::Report;
-use super::pool::{Done, Size, Task};
+use super::pool::{Done, Task};
 use super::request_accounting::RequestAccounting;
 use super::time_slice::TimeSlice;
 use super::{Shared, lock};
@@ -20,6 +22,14 @@ use crate::status::SessionInfo;
 /// A request counts once more for each so many bytes, so that the limits bound memory too.
 const BYTES_PER_LOAD: usize = 256;
 
+/// How much of a backlog some jobs are.
+#[derive(Debug, Clone, Copy, Default)]
+struct Size {
+    requests: usize,
+    /// The requests, with long ones counted more than once.
+    load: usize,
+}
+
 #[derive(Debug)]
 pub struct Backlog<'a> {
     shared: &'a Shared,
@@ -29,11 +39,14 @@ pub struct Backlog<'a> {
     time_slice: TimeSlice,
     /// This time slice's tasks. They go to the pool together, so that their priorities count.
     staged: Vec<Task>,
-    /// All that is staged, waiting or being computed.
+    /// All that is staged, waiting or being computed, by the number of its task.
+    unanswered: BTreeMap<u64, (Arc<Job>, Size)>,
+    tasks: u64,
     size: Size,
     channel: (UnboundedSender<Box<Done>>, UnboundedReceiver<Box<Done>>),
     last_wait: Duration,
     is_overloaded: bool,
+    has_given_up: bool,
 }
 
 impl<'a> Backlog<'a> {
@@ -45,10 +58,13 @@ impl<'a> Backlog<'a> {
             report: Report::default(),
             time_slice: TimeSlice::default(),
             staged: Vec::new(),
+            unanswered: BTreeMap::new(),
+            tasks: 0,
             size: Size::default(),
             channel: unbounded_channel(),
             last_wait: Duration::ZERO,
             is_overloaded: false,
+            has_given_up: false,
         }
     }
 
@@ -69,29 +85,34 @@ impl<'a> Backlog<'a> {
                 return self.accounting.record(&mut self.report);
             }
         }
-        if self.shared.load.overflows(self.size.load) {
+        if self.has_given_up || self.shared.load.overflows(self.size.load) {
             return self.turn_away(&job, out);
         }
         let size = Size { requests: job.len(), load: job.len().max(1) + bytes / BYTES_PER_LOAD };
-        self.stage(Task { job, size, since: now, done: self.channel.0.clone() });
+        self.stage(job, size, now);
     }
 
     /// Drops those of these requests that have not started (RFC 5440, 7.14).
     pub fn cancel(&mut self, ids: &[RequestId]) {
-        for task in self.withdraw() {
-            let job = task.job.without(ids);
+        for Task { number, job, since, .. } in self.withdraw() {
+            // That leaves the task as the job's one owner.
+            let Some(size) = self.release(number).map(|(_, size)| size) else { continue };
+            let job = Arc::into_inner(job).and_then(|job| job.without(ids));
             let requests = job.as_ref().map_or(0, Job::len);
-            self.accounting.count(Ending::Cancelled, task.size.requests - requests);
+            self.accounting.count(Ending::Cancelled, size.requests - requests);
             if let Some(job) = job {
-                self.stage(Task { job, size: Size { requests, ..task.size }, ..task });
+                self.stage(job, Size { requests, ..size }, since);
             }
         }
     }
 
-    /// Answers all that has not started with "PCE currently unavailable".
+    /// Answers all that is not finished with "PCE currently unavailable", and from now on all that would have to wait.
     pub fn give_up(&mut self, out: &mut BytesMut) {
-        for task in self.withdraw() {
-            self.turn_away(&task.job, out);
+        self.has_given_up = true;
+        self.withdraw();
+        self.collect(None, out);
+        while let Some((job, _)) = self.unanswered.keys().next().copied().and_then(|number| self.release(number)) {
+            self.turn_away(&job, out);
         }
     }
 
@@ -101,15 +122,15 @@ impl<'a> Backlog<'a> {
     }
 
     /// Appends the replies of this job and of all others that are finished.
-    pub fn collect(&mut self, first: Option<Box<Done>>, out: &mut BytesMut) {
-        let mut next = first;
-        while let Some(mut done) = next.or_else(|| self.channel.1.try_recv().ok()) {
-            out.extend_from_slice(&done.replies);
-            self.release(done.size);
-            self.last_wait = done.waited;
-            self.shared.metrics.queue_seconds.observe(done.waited.as_secs_f64());
-            self.accounting.record(&mut done.report);
-            next = None;
+    pub fn collect(&mut self, mut first: Option<Box<Done>>, out: &mut BytesMut) {
+        while let Some(mut done) = first.take().or_else(|| self.channel.1.try_recv().ok()) {
+            // It may have been given up.
+            if self.release(done.number).is_some() {
+                out.extend_from_slice(&done.replies);
+                self.last_wait = done.waited;
+                self.shared.metrics.queue_seconds.observe(done.waited.as_secs_f64());
+                self.accounting.record(&mut done.report);
+            }
         }
     }
 
@@ -144,23 +165,27 @@ impl<'a> Backlog<'a> {
         self.accounting.record(&mut report);
     }
 
-    fn stage(&mut self, task: Task) {
-        self.size.requests += task.size.requests;
-        self.size.load += task.size.load;
-        self.shared.load.add(task.size.load);
-        self.staged.push(task);
+    fn stage(&mut self, job: Job, size: Size, since: Instant) {
+        self.size.requests += size.requests;
+        self.size.load += size.load;
+        self.shared.load.add(size.load);
+        self.tasks += 1;
+        let (number, job) = (self.tasks, Arc::new(job));
+        self.unanswered.insert(number, (job.clone(), size));
+        self.staged.push(Task { number, job, since, done: self.channel.0.clone() });
     }
 
-    fn release(&mut self, size: Size) {
+    fn release(&mut self, number: u64) -> Option<(Arc<Job>, Size)> {
+        let (job, size) = self.unanswered.remove(&number)?;
         self.size.requests -= size.requests;
         self.size.load -= size.load;
         self.shared.load.remove(size.load);
+        Some((job, size))
     }
 
+    /// Takes back the tasks that have not started. They are still unanswered.
     fn withdraw(&mut self) -> Vec<Task> {
-        let tasks: Vec<_> = self.shared.pool.withdraw(self.peer).chain(self.staged.drain(..)).collect();
-        tasks.iter().for_each(|task| self.release(task.size));
-        tasks
+        self.shared.pool.withdraw(self.peer).chain(self.staged.drain(..)).collect()
     }
 }
 
@@ -168,7 +193,7 @@ impl Drop for Backlog<'_> {
     fn drop(&mut self) {
         self.accounting.count(Ending::Cancelled, self.size.requests);
         self.withdraw();
-        self.release(self.size);
+        self.shared.load.remove(std::mem::take(&mut self.size).load);
         self.update_overload();
     }
 }

@@ -12,9 +12,9 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpSocket;
 use tokio_rustls::TlsConnector;
 
-use super::md5;
-use super::tls::pem;
+use super::tls::{pem, version_1};
 use crate::config::{Md5Key, server_name};
+use crate::md5;
 
 /// A connection, with TLS or without.
 pub trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
@@ -84,7 +84,7 @@ pub async fn connect(address: SocketAddr, security: &Security) -> anyhow::Result
     let securing = async {
         pcep::start_tls(&mut stream).await?;
         let name = security.tls_name.clone().unwrap_or_else(|| address.ip().into());
-        anyhow::Ok(connector.connect(name, stream).await?)
+        connector.connect(name, stream).await.map_err(version_1::explain)
     };
     Ok(Box::new(securing.await.with_context(|| format!("cannot start TLS with {address}"))?))
 }

@@ -135,13 +135,17 @@ impl<'a> Conversation<'a> {
         }
     }
 
-    /// Sends Close, after an answer to every request that is not being computed.
-    pub fn close(&mut self, out: &mut BytesMut) {
+    /// Answers every request that has been read, if only as unavailable.
+    pub fn give_up(&mut self, out: &mut BytesMut) {
         while let Some(deadline) = self.sync_deadline() {
             self.expire_sets(deadline, out);
         }
         self.backlog.give_up(out);
-        self.backlog.collect(None, out);
+    }
+
+    /// Sends Close, after an answer to every request that has been read.
+    pub fn close(&mut self, out: &mut BytesMut) {
+        self.give_up(out);
         self.machine.close(CloseReason::NO_EXPLANATION);
     }
 

@@ -12,8 +12,9 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio_util::task::TaskTracker;
 use tracing::warn;
 
-use super::{Shared, admission, md5};
+use super::{Shared, admission};
 use crate::config::Pcep;
+use crate::md5;
 use crate::metrics::Refusal;
 
 /// After a fibre cut or a restart, every router connects at once. The kernel lowers this to net.core.somaxconn.

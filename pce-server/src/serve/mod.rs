@@ -11,7 +11,6 @@ mod conversation;
 mod explainer;
 mod listener;
 mod load;
-mod md5;
 mod pool;
 mod proxy;
 mod queue;
@@ -149,7 +148,8 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     let objective = shared.config.peers.defaults().policy.objective;
     let context = http::Context { sources, metrics: metrics.clone(), status: status.clone(), service, objective };
     status.set_accepting(true);
-    let web = tokio::spawn(web.run(context, finished.clone()));
+    let web_stop = http::Stop::default();
+    let web = tokio::spawn(web.run(context, web_stop.clone()));
 
     let connections = TaskTracker::new();
     tokio::select! {
@@ -160,9 +160,15 @@ pub async fn run(config: Config) -> anyhow::Result<()> {
     info!("stopping: draining {} sessions", metrics.sessions.get());
     shared.stop.cancel();
     connections.close();
+    let (drain, out_of_time) = (shared.config.drain, web_stop.out_of_time);
+    tokio::spawn(async move {
+        tokio::time::sleep(drain).await;
+        out_of_time.cancel();
+    });
+    // HTTP outlasts the sessions, for the probes, and the sources outlast HTTP, for the changes under way.
     let draining = async {
         connections.wait().await;
-        finished.cancel();
+        web_stop.closing.cancel();
         let _ = web.await;
     };
     tokio::select! {

@@ -14,18 +14,11 @@ use super::queue::FairQueue;
 use super::{lock, spawn_computing_thread};
 use crate::pcep_adapter::Job;
 
-/// How much of a backlog some jobs are.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Size {
-    pub requests: usize,
-    /// The requests, with long ones counted more than once.
-    pub load: usize,
-}
-
 #[derive(Debug)]
 pub struct Task {
-    pub job: Job,
-    pub size: Size,
+    /// Tells it from the other tasks of its session.
+    pub number: u64,
+    pub job: Arc<Job>,
     pub since: Instant,
     /// It needs no bound: a session has only so many tasks.
     pub done: UnboundedSender<Box<Done>>,
@@ -33,9 +26,9 @@ pub struct Task {
 
 #[derive(Debug, Default)]
 pub struct Done {
+    pub number: u64,
     pub replies: BytesMut,
     pub report: Report,
-    pub size: Size,
     pub waited: Duration,
 }
 
@@ -70,11 +63,11 @@ impl Pool {
         let mut finished = None;
         loop {
             let (peer, task) = self.next(finished);
-            let mut done = Box::new(Done { size: task.size, waited: task.since.elapsed(), ..Done::default() });
+            let mut done = Box::new(Done { number: task.number, waited: task.since.elapsed(), ..Done::default() });
             done.report
                 .compute(&task.job, &mut done.replies, |out, outcomes| task.job.answer(Effort::Full, out, outcomes));
             finished = Some((peer, done.report.took));
-            // If the session has ended, it has counted the task as cancelled.
+            // A session that has ended has accounted for the task.
             let _ = task.done.send(done);
         }
     }

@@ -24,6 +24,8 @@ const READ_SIZES: std::ops::RangeInclusive<usize> = 1024..=32 * 1024;
 const LONGEST_SLEEP: Duration = Duration::from_secs(60);
 /// How long the last messages may take to send, and how long the peer then has to close its side.
 const FAREWELL: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(1)];
+/// How long after the drain a session goes on turning away the requests that it had not got round to reading.
+const LAST_CALL: Duration = Duration::from_secs(2);
 
 /// Why a session ended.
 #[derive(Debug, thiserror::Error)]
@@ -81,7 +83,7 @@ impl Wire {
         let (mut reader, mut writer) = tokio::io::split(stream);
         let mut timer = pin!(sleep_until((Instant::now() + LONGEST_SLEEP).into()));
         let (mut stop, mut rival) = (pin!(signals.stop.cancelled()), pin!(signals.rival.notified()));
-        let (mut close_by, mut stalled_at) = (None::<Instant>, None::<Instant>);
+        let (mut drain_end, mut stalled_at) = (None::<Instant>, None::<Instant>);
         let (mut read_size, mut busy) = (*READ_SIZES.start(), Duration::ZERO);
         let (mut is_unflushed, mut timers_may_expire, mut is_drained) = (false, false, false);
 
@@ -89,7 +91,16 @@ impl Wire {
         conversation.end_time_slice(Instant::now(), output);
         loop {
             let now = Instant::now();
+            let is_late = drain_end.is_some_and(|end| now >= end);
+            if is_late {
+                conversation.give_up(output);
+            }
+            let close_by = drain_end.map(|end| if is_late { end + LAST_CALL } else { end });
             let has_more = conversation.receive(input, now, output);
+            if is_late {
+                // Nor does a set that has just come wait for its members.
+                conversation.give_up(output);
+            }
             // Only after reading, so that a pause of ours is not taken for the peer's silence.
             if std::mem::take(&mut timers_may_expire) {
                 conversation.tick(now, output);
@@ -120,12 +131,14 @@ impl Wire {
             }
 
             let can_read = conversation.wants_input(output) && !has_more;
+            // Half a message is a request under way.
+            let is_done = drain_end.is_some() && !must_send && conversation.is_idle() && (is_late || input.is_empty());
             if can_read {
                 input.reserve(read_size);
             }
             tokio::select! {
                 biased;
-                () = &mut stop, if close_by.is_none() => close_by = Some(Instant::now() + signals.drain),
+                () = &mut stop, if drain_end.is_none() => drain_end = Some(Instant::now() + signals.drain),
                 sent = send(&mut writer, output, &mut is_unflushed), if must_send => match sent {
                     Ok(()) => stalled_at = None,
                     Err(error) => return error.into(),
@@ -150,7 +163,7 @@ impl Wire {
                     rival.set(signals.rival.notified());
                     conversation.probe(Instant::now(), output);
                 }
-                () = async {}, if close_by.is_some() && !must_send && conversation.is_idle() => is_drained = true,
+                () = async {}, if is_done => is_drained = true,
             }
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::anyhow;
-use pce_service::{ChangeLog, Edit, Feed, LiveTed, Refusal, blocking};
+use pce_service::{ChangeLog, Edit, Feed, LiveTed, Proposal, Refusal, blocking};
 use rwa_core::Ted;
 use ted_ingest::ImportOptions;
 use tokio::signal::unix::Signal;
@@ -92,13 +92,18 @@ impl TedFile {
         hangup: Signal,
         live: Arc<LiveTed>,
         metrics: Metrics,
-    ) -> anyhow::Result<(Self, Edit)> {
+    ) -> anyhow::Result<(Self, Proposal)> {
         let modes = modes.map(ted_ingest::read_file).transpose()?.map(|bytes| fingerprint(&bytes));
         let stamp = Stamp::of(&path);
         let mut file = Self { stamp, path, options, modes, fingerprint: String::new(), hangup, live, metrics };
         let (ted, fingerprint) = file.read().await?;
         file.fingerprint.clone_from(&fingerprint);
-        Ok((file, Edit::load(ted, fingerprint)))
+        let contents = file.proposal(ted, fingerprint);
+        Ok((file, contents))
+    }
+
+    fn proposal(&self, ted: Ted, fingerprint: String) -> Proposal {
+        Edit::load(ted, fingerprint).sent_by(format!("file {}", self.path.display()))
     }
 
     async fn reload(&mut self, log: &dyn ChangeLog, forced: bool) -> anyhow::Result<()> {
@@ -108,7 +113,7 @@ impl TedFile {
             return Ok(());
         }
         let is_served = self.live.revision().is_some_and(|served| served.source.as_ref() == Some(&fingerprint));
-        let version = log.commit(Edit::load(ted, fingerprint.clone()).into()).await?;
+        let version = log.commit(self.proposal(ted, fingerprint.clone())).await?;
         self.fingerprint = fingerprint;
         let what = if is_served { "the TED file is unchanged" } else { "reloaded the TED file" };
         tracing::info!(file = %self.path.display(), version, "{what}");
@@ -125,9 +130,10 @@ impl TedFile {
             for note in &loaded.notes {
                 tracing::info!(file = %path.display(), "{note}");
             }
-            // The same file makes another TED with another grid or other modes.
+            // The same file makes another TED with another grid, other modes or other equipment.
             let band = loaded.ted.band().map(|band| format!(" {} {}", band.grid, band.labels)).unwrap_or_default();
-            Ok((loaded.ted, fingerprint(&bytes) + &band + &modes))
+            let equipment = options.equipment().map(|it| format!(" {:08x}", it.checksum())).unwrap_or_default();
+            Ok((loaded.ted, fingerprint(&bytes) + &band + &modes + &equipment))
         })
         .await
     }

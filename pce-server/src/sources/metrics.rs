@@ -4,16 +4,18 @@ use std::sync::Arc;
 
 use pce_service::{LiveTed, Refusal, Snapshot};
 use prometheus::core::Collector;
-use prometheus::{IntCounterVec, IntGauge, Opts, PullingGauge, Registry};
+use prometheus::{IntCounter, IntCounterVec, IntGauge, Opts, PullingGauge, Registry};
 
 use super::Source;
+use super::usage::Usage;
 
 #[derive(Debug, Clone)]
 pub struct Metrics {
     changes: IntCounterVec,
-    reload_failures: prometheus::IntCounter,
+    reload_failures: IntCounter,
     file_ok: IntGauge,
     pub feed_up: IntGauge,
+    pub divergences: IntCounter,
 }
 
 impl Metrics {
@@ -31,17 +33,19 @@ impl Metrics {
         of_snapshot("pce_ted_age_seconds", "Time since the TED was loaded or last changed.", |snapshot| {
             snapshot.age().as_secs_f64()
         })?;
-        let help = "Wavelengths, counted on each fibre, and converters that are held.";
-        of_snapshot("pce_ted_holds", help, |snapshot| snapshot.held() as f64)?;
+        of_snapshot("pce_ted_holds", "Paths that are held.", |snapshot| snapshot.held() as f64)?;
+        registry.register(Box::new(Usage::new(live.clone())?))?;
 
         let changes = Opts::new("pce_ted_changes_total", "Lists of changes and whole TEDs sent to this server.");
         let reload_failures = Opts::new("pce_ted_reload_failures_total", "Reloads of the TED file that failed.");
         let file_ok = Opts::new("pce_ted_last_reload_successful", "0 while the TED file cannot be reloaded.");
+        let divergences = Opts::new("pce_ted_divergences_total", "TEDs saved to a file as NATS lacked their changes.");
         let metrics = Self {
             changes: registered(registry, IntCounterVec::new(changes, &["outcome"])?)?,
-            reload_failures: registered(registry, prometheus::IntCounter::with_opts(reload_failures)?)?,
+            reload_failures: registered(registry, IntCounter::with_opts(reload_failures)?)?,
             file_ok: registered(registry, IntGauge::with_opts(file_ok)?)?,
-            feed_up: IntGauge::new("pce_ted_feed_up", "1 while the TED is in step with OSPF or NATS.")?,
+            divergences: registered(registry, IntCounter::with_opts(divergences)?)?,
+            feed_up: IntGauge::new("pce_ted_feed_up", "1 while the TED is in step with OSPF, BGP-LS or NATS.")?,
         };
         if source.is_feed() {
             registered(registry, metrics.feed_up.clone())?;

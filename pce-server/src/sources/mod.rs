@@ -1,24 +1,27 @@
 //! Where the TED comes from: the choice of feeds and of a change log.
 
+mod fed;
 mod file;
+mod link_state;
 mod metrics;
 mod nats;
-mod ospf;
+mod usage;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pce_service::{ChangeLog, Edit, Feed, LiveTed, LocalLog, Proposal, Refusal, blocking};
-use prometheus::Registry;
+use pce_service::{ChangeLog, Commit, Edit, Feed, LiveTed, LocalLog, Proposal, Refusal, blocking};
+use prometheus::{IntGauge, Registry};
 use ted_ingest::ImportOptions;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 use crate::config::{TedSettings, built_in};
+use fed::FedLog;
 use file::TedFile;
+use link_state::{LinkStateFeed, Protocol};
 use metrics::Metrics;
 use nats::NatsLog;
-use ospf::OspfFeed;
 
 /// Where the TED comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
@@ -29,11 +32,12 @@ pub enum Source {
     StateDir,
     Ospf,
     Nats,
+    BgpLs,
 }
 
 impl Source {
     fn is_feed(self) -> bool {
-        matches!(self, Self::Ospf | Self::Nats)
+        matches!(self, Self::Ospf | Self::BgpLs | Self::Nats)
     }
 }
 
@@ -49,7 +53,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Loads the TED and starts to follow its sources, until `stop`. With OSPF or NATS the first TED comes later.
+    /// Loads the TED and starts to follow its sources, until `stop`. With a feed the first TED comes later.
     pub async fn start(
         settings: TedSettings,
         registry: &Registry,
@@ -62,11 +66,13 @@ impl Sources {
 
         let source = match &settings {
             TedSettings { ospf: Some(_), .. } => Source::Ospf,
+            TedSettings { bgp_ls, .. } if bgp_ls.is_on() => Source::BgpLs,
             TedSettings { nats, .. } if nats.is_on() => Source::Nats,
             TedSettings { file: Some(_), .. } => Source::File,
             TedSettings { state_dir: Some(_), .. } => Source::StateDir,
             _ => Source::BuiltIn,
         };
+        let protocol = Protocol::of(&settings)?;
         let (live, import_options) = (LiveTed::new(settings.hold), settings.grid.options()?);
         let metrics = Metrics::new(registry, &live, source)?;
         let (file, contents) = match settings.file {
@@ -76,22 +82,30 @@ impl Sources {
             }
             None => (None, None),
         };
-        let up = metrics.feed_up.clone();
 
-        let log: Arc<dyn ChangeLog> = if let Some(address) = settings.ospf {
-            let (feed, base) = OspfFeed::new(address, live.clone(), up);
-            if let Some(contents) = contents {
-                base.commit(contents.into()).await?;
+        let kept = if protocol.is_some() { LiveTed::new(None) } else { live.clone() };
+        let base = contents
+            .as_ref()
+            .and_then(|it| if let Edit::Load { ted, .. } = &it.edit { Some(ted.clone()) } else { None });
+        let mut log: Arc<dyn ChangeLog> = if settings.nats.is_on() {
+            let mut metrics = metrics.clone();
+            if protocol.is_some() {
+                // The one that is shown is the feed's.
+                metrics.feed_up = IntGauge::new("nats_up", "1 while the lightpaths are in step with NATS.")?;
             }
-            spawn_until(&stop, feed.run(Arc::new(LocalLog::in_memory(live.clone()))));
-            Arc::new(base)
-        } else if source == Source::Nats {
-            let (log, task) = NatsLog::new(&settings.nats, contents, live.clone(), up).await?;
+            let (log, task) = NatsLog::new(&settings.nats, contents, kept.clone(), &metrics).await?;
             spawn_until(&stop, task);
             Arc::new(log)
         } else {
-            Arc::new(open_local(&live, settings.state_dir, contents, &import_options).await?)
+            let built_in = protocol.is_none().then_some(&import_options);
+            Arc::new(open_local(&kept, settings.state_dir, contents, built_in).await?)
         };
+        if let Some(protocol) = protocol {
+            let fed = Arc::new(FedLog::new(live.clone(), base, kept, log));
+            let feed = LinkStateFeed { protocol, bases: fed.bases(), up: metrics.feed_up.clone() };
+            spawn_until(&stop, fed.clone().follow(feed));
+            log = fed;
+        }
         spawn_until(&stop, live.clone().maintain());
         if let Some(file) = file {
             spawn_until(&stop, file.run(log.clone()));
@@ -99,16 +113,23 @@ impl Sources {
         Ok(Arc::new(Self { live, source, import_options, log, metrics }))
     }
 
-    /// Whether OSPF or NATS can be reached, if the TED comes from one of them.
+    /// Whether OSPF, BGP-LS or NATS can be reached, if the TED comes from one of them.
     pub fn is_feed_up(&self) -> Option<bool> {
         self.source.is_feed().then(|| self.metrics.feed_up.get() > 0)
     }
+}
 
-    /// Commits an edit that a client sent, and counts it.
-    pub async fn submit(&self, proposal: Proposal) -> Result<u64, Refusal> {
-        let result = self.log.commit(proposal).await;
-        self.metrics.count_change(&result);
-        result
+/// Commits the edits that clients send, and counts them.
+impl ChangeLog for Sources {
+    fn commit(&self, proposal: Proposal) -> Commit<'_> {
+        Box::pin(async move {
+            let result = self.log.commit(proposal).await;
+            self.metrics.count_change(&result);
+            if let Err(refusal @ (Refusal::NotStored(_) | Refusal::Unconfirmed(_))) = &result {
+                tracing::warn!("a change to the TED failed: {refusal}");
+            }
+            result
+        })
     }
 }
 
@@ -116,8 +137,8 @@ impl Sources {
 async fn open_local(
     live: &Arc<LiveTed>,
     state_dir: Option<PathBuf>,
-    file: Option<Edit>,
-    options: &ImportOptions,
+    file: Option<Proposal>,
+    built_in_with: Option<&ImportOptions>,
 ) -> anyhow::Result<LocalLog> {
     let served = live.clone();
     let log = match state_dir {
@@ -126,12 +147,20 @@ async fn open_local(
     };
     let stored = live.revision().map(|revision| revision.version);
     let now = match (file, stored) {
-        (Some(file), _) => log.commit(file.into()).await?,
+        (Some(file), _) => match (log.commit(file).await, stored) {
+            // It takes what a stored lightpath has, which only a running server can remove.
+            (Err(Refusal::Invalid(faults)), Some(version)) => {
+                tracing::error!("the TED file is refused: {faults}");
+                version
+            }
+            (committed, _) => committed?,
+        },
         (None, Some(version)) => version,
         (None, None) => {
+            let Some(options) = built_in_with else { return Ok(log) };
             let loaded = built_in(options)?;
             loaded.notes.iter().for_each(|note| tracing::info!("the built-in network: {note}"));
-            log.commit(Edit::Replace(loaded.ted).into()).await?
+            log.commit(Edit::Replace(loaded.ted).sent_by("built-in")).await?
         }
     };
     match stored {

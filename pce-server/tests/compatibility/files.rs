@@ -1,8 +1,6 @@
 //! Files and stored state.
 
 use std::fs;
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpStream;
 
 use rcgen::{BasicConstraints, CertificateParams, CertificateRevocationListParams, CertifiedIssuer, IsCa, KeyPair};
 use serde_json::{Value, json};
@@ -10,7 +8,7 @@ use tempfile::TempDir;
 
 use super::{path, printed, text};
 use crate::replicas::programs::Nats;
-use crate::support::{PATIENCE, Server, pce};
+use crate::support::{Server, pce};
 
 fn json(name: &str) -> Value {
     serde_json::from_str(&text(name)).unwrap()
@@ -23,6 +21,7 @@ fn assert_serves_the_changed_ted(server: &Server) {
     assert_eq!((ted.json(), ted.header("ted-version")), (json("changed.json"), Some("3")));
     let change = json!({"changes": [{"op": "occupy", "node": "E", "port": 1, "labels": 2}]});
     assert_eq!(server.post("/v1/ted/changes", &change).json()["version"], 4);
+    assert_eq!(server.get("/v1/ted/history").json()["history"][0]["summary"], r#"occupy 2 at "E" port 1"#);
 }
 
 #[test]
@@ -49,20 +48,36 @@ fn a_state_directory_keeps_its_changes_with_and_without_its_file() {
 }
 
 /// `nats.json` has the subject and payload of each message that makes the streams again.
+fn nats_of_the_release() -> Nats {
+    let nats = Nats::running("");
+    for [subject, payload] in serde_json::from_str::<Vec<[String; 2]>>(&text("nats.json")).unwrap() {
+        nats.request(&subject, &payload);
+    }
+    nats
+}
+
+fn replica(nats: &Nats) -> Server {
+    nats.replica().args(["--ted", &path("ted.json")]).start()
+}
+
 #[test]
 #[ignore = "needs nats-server"]
 fn a_replica_catches_up_with_the_entries_in_nats() {
-    let nats = Nats::running("");
-    let mut stream = TcpStream::connect(nats.address).unwrap();
-    stream.set_read_timeout(Some(PATIENCE)).unwrap();
-    let mut lines = BufReader::new(stream.try_clone().unwrap()).lines().map(Result::unwrap);
-    stream.write_all(b"CONNECT {\"verbose\": false}\r\nSUB answer 1\r\n").unwrap();
-    for [subject, payload] in serde_json::from_str::<Vec<[String; 2]>>(&text("nats.json")).unwrap() {
-        write!(stream, "PUB {subject} answer {}\r\n{payload}\r\n", payload.len()).unwrap();
-        let answer = lines.find(|line| line.starts_with('{')).unwrap();
-        assert!(!answer.contains("\"error\""), "{answer}");
-    }
-    assert_serves_the_changed_ted(&nats.replica().args(["--ted", &path("ted.json")]).start());
+    assert_serves_the_changed_ted(&replica(&nats_of_the_release()));
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_file_yields_to_the_changes_of_entries_that_tell_no_history() {
+    let mut nats = nats_of_the_release();
+    let old = replica(&nats);
+    old.signal("STOP");
+    nats.lose_storage();
+    nats.start();
+    let new = replica(&nats);
+    old.signal("CONT");
+    new.wait_for_metric("pce_ted_version", 4.0);
+    assert_eq!(new.get("/v1/ted").json(), json("changed.json"));
 }
 
 #[test]

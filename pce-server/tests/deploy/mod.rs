@@ -33,6 +33,13 @@ fn the_kubernetes_configuration_loads_its_ted_and_passes_its_probes() {
 }
 
 #[test]
+fn the_kubernetes_load_balancer_asks_for_no_affinity() {
+    let services = read("kubernetes/services.yaml");
+    let balancer = services.split("\n---\n").find(|service| service.contains("type: LoadBalancer")).unwrap();
+    assert!(!balancer.contains("sessionAffinity:"), "AWS refuses it");
+}
+
+#[test]
 fn completions_know_the_commands_and_their_flags() {
     for shell in ["bash", "zsh", "fish"] {
         let run = pce(["generate", "completions", shell]);

@@ -28,6 +28,7 @@ impl Fleet {
     }
 
     fn ask(&self) {
+        assert_eq!(self.serving.get("/v1/ted").status, 200);
         let mut peer = self.serving.peer();
         assert!(peer.ask("10.0.0.1", "10.0.0.3").has_path());
         assert!(!peer.ask("10.0.0.1", "10.0.0.4").has_path());

@@ -44,12 +44,8 @@ fn sources_that_cannot_be_meant_together_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let unused = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let address = unused.local_addr().unwrap().to_string();
-    let (ospf, nats, state) =
-        (["--ospf", &address], ["--nats", &address], ["--state-dir", folder.path().to_str().unwrap()]);
-    for (one, other) in [(ospf, nats), (ospf, state), (nats, state)] {
-        let log = Server::builder().args(one).args(other).fail();
-        assert!(log.contains(&format!("{} and {} cannot be used together", one[0], other[0])), "{log}");
-    }
+    let log = Server::builder().args(["--nats", &address, "--state-dir", folder.path().to_str().unwrap()]).fail();
+    assert!(log.contains("--nats and --state-dir cannot be used together"), "{log}");
     assert!(Server::builder().args(["--nats-stream", "west"]).fail().contains("need --nats"));
 }
 

@@ -36,7 +36,7 @@ fn ninety_six_routers_at_once_get_different_wavelengths_and_the_next_gets_none()
     labels.sort();
     assert_eq!(labels, (0..96).map(Some).collect::<Vec<_>>());
     assert!(server.peer().ask(A, C).no_path().is_some());
-    assert_eq!(server.metric("pce_ted_holds"), Some(192.0));
+    assert_eq!(server.metric("pce_ted_holds"), Some(96.0));
     assert_eq!(state(&server), (1, vec![]));
 }
 

@@ -3,7 +3,11 @@
 mod access;
 mod api;
 mod changes;
+mod failures;
+mod history;
 mod hold;
+pub mod lightpaths;
+mod metrics;
 pub mod network;
 mod reload;
 mod slow_clients;

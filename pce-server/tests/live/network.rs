@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use crate::support::{Peer, Response, Server};
 
 pub const CHANGES: &str = "/v1/ted/changes";
+pub const HISTORY: &str = "/v1/ted/history";
 pub const A: &str = "10.0.0.1";
 pub const C: &str = "10.0.0.3";
 
@@ -68,14 +69,35 @@ pub fn refused(status: u16, response: Response) -> String {
 #[track_caller]
 pub fn state(server: &Server) -> (u64, Vec<i16>) {
     let response = server.get("/v1/ted");
-    let ted = ted_ingest::from_json(&response.body).unwrap();
+    (response.header("ted-version").unwrap().parse().unwrap(), lit_labels(&response.body))
+}
+
+#[track_caller]
+pub fn lit_labels(ted: &str) -> Vec<i16> {
+    let ted = ted_ingest::from_json(ted).unwrap();
     let mut lit = ted.links().map(|(_, link)| {
         let band = link.band.as_ref().unwrap();
         band.labels.difference(&link.fibres[0].spectrum(Direction::Forward).free(band)).iter().collect::<Vec<_>>()
     });
     let first = lit.next().unwrap();
     lit.for_each(|other| assert_eq!(other, first, "a change is half applied"));
-    (response.header("ted-version").unwrap().parse().unwrap(), first)
+    first
+}
+
+/// Every page of the history, newest first.
+#[track_caller]
+pub fn history(server: &Server) -> Vec<Value> {
+    let (mut entries, mut before) = (Vec::new(), Some(u64::MAX));
+    while let Some(version) = before {
+        let page = server.get(&format!("{HISTORY}?before={version}")).json();
+        entries.extend_from_slice(page["history"].as_array().unwrap());
+        before = page["next"].as_u64();
+    }
+    entries
+}
+
+pub fn versions(history: &[Value]) -> Vec<u64> {
+    history.iter().map(|entry| entry["version"].as_u64().unwrap()).collect()
 }
 
 /// The label that PCEP gives from A to C.

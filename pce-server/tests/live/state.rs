@@ -34,6 +34,7 @@ fn no_acknowledged_change_is_lost_to_sigkill_and_none_is_half_applied() {
         let known = acked.swap(version, SeqCst);
         assert!((known..=known + 1).contains(&version), "version {version} after {known} was acknowledged");
         assert_eq!(lit, after_steps(version - 1));
+        assert!(versions(&history(&server)).into_iter().take(1000).eq((1..=version).rev().take(1000)));
 
         let address = server.http;
         thread::scope(|scope| {

@@ -18,6 +18,7 @@ pce() {
     case $1 in
     serve) echo 'put `pce serve` on a line of its own'; return 2 ;;
     request) "$BUILT" "$@" --server "$SERVER" ;;
+    lightpath | what-if) case " $* " in *" --ted "*) "$BUILT" "$@" ;; *) "$BUILT" "$@" --http "$API" ;; esac ;;
     *) "$BUILT" "$@" ;;
     esac
 }
@@ -97,9 +98,9 @@ impl Terminal {
     fn shell(&mut self, step: &Step) -> Result<String, String> {
         let mut shell = Command::new("sh");
         shell.args(["-c", &format!("{FUNCTIONS}{}", step.command)]).current_dir(self.folder.path());
-        if step.programs().iter().any(|program| matches!(program, Program::Pce(words) if is_command(words, "request")))
-        {
-            shell.env("SERVER", self.server().pcep.to_string());
+        let asks = |words: &[String]| ["request", "lightpath", "what-if"].iter().any(|it| is_command(words, it));
+        if step.programs().iter().any(|program| matches!(program, Program::Pce(words) if asks(words))) {
+            shell.env("SERVER", self.server().pcep.to_string()).env("API", self.server().http.to_string());
         }
         let output = shell.env("BUILT", env!("CARGO_BIN_EXE_pce")).output().unwrap();
         let printed = String::from_utf8(output.stdout).unwrap();

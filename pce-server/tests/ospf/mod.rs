@@ -10,9 +10,12 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::frr_lab::{Daemon, Namespace};
+use crate::live::lightpaths::{LIGHTPATHS, created, listed, remove};
+use crate::replicas::programs::Nats;
 use crate::support::wire::class;
 use crate::support::{Builder, Server, wait_until};
-use lsas::{Instance, addresses, available, channels, link_to, metric, router_id};
+use gmpls::{ConnectivityMatrix, LinkDirection, LinkSet, Links};
+use lsas::{Instance, addresses, available, channels, field, link_to, metric, router_id, tlv};
 use neighbour::Neighbour;
 use serde_json::{Value, json};
 
@@ -43,11 +46,19 @@ struct Lab {
 
 impl Lab {
     fn start() -> Self {
+        Self::with_addresses(|router, other| format!("{}/30", address(router, other)))
+    }
+
+    /// `address` gives the words that follow `ip addr add`, for a router's interface towards another.
+    fn with_addresses(address: fn(u8, u8) -> String) -> Self {
         let namespaces = BTreeMap::from([EDGE, 11, 12, 13].map(|router| (router, Namespace::new())));
         for (one, other, ..) in LINKS {
-            let [own, far] =
-                [(one, other), (other, one)].map(|(a, b)| (format!("to{b}"), format!("{}/30", address(a, b))));
+            let [own, far] = [(one, other), (other, one)].map(|(a, b)| (format!("to{b}"), address(a, b)));
             namespaces[&one].connect((&own.0, &own.1), &namespaces[&other], (&far.0, &far.1));
+            // Room for an LSA longer than ospfd's API carries.
+            [(one, own.0), (other, far.0)]
+                .iter()
+                .for_each(|(router, end)| namespaces[router].ip(&format!("link set {end} mtu 4000")));
         }
         let zebras = [11, 12, 13].map(|router| {
             let config =
@@ -94,6 +105,10 @@ impl Lab {
             }
             last == expected
         });
+    }
+
+    fn ted(&self, server: &Server) -> Value {
+        self.namespaces[&11].inside(|| server.get("/v1/ted").json())
     }
 
     fn wait_for_feed(&self, server: &Server, is_up: bool) {
@@ -184,4 +199,94 @@ fn an_ospfd_that_hangs_counts_as_lost_until_it_answers_again() {
     lab.wait_for_feed(&server, false);
     lab.ospfds[&11].signal("CONT");
     lab.wait_for_feed(&server, true);
+}
+
+#[test]
+#[ignore = "needs root and FRR"]
+fn an_ospfd_that_has_lost_its_neighbours_counts_as_lost_until_it_has_one() {
+    let lab = Lab::start();
+    let server = lab.serve(Server::builder());
+    lab.wait_for_path(&server, &[11, 12, 13], None);
+    ["to12", "to13"].iter().for_each(|interface| lab.namespaces[&11].ip(&format!("link set {interface} down")));
+    lab.wait_for_feed(&server, false);
+    assert_eq!(lab.path(&server, 12, 13), Some((vec![12, 13], vec![])));
+    lab.namespaces[&11].ip("link set to13 up");
+    lab.wait_for_feed(&server, true);
+    lab.wait_for_path(&server, &[11, 13], None);
+}
+
+#[test]
+#[ignore = "needs root and FRR"]
+fn unnumbered_links_that_borrow_the_loopbacks_address_carry_paths() {
+    let lab = Lab::with_addresses(|router, _| format!("{}/32", router_id(router)));
+    let server = lab.serve(Server::builder());
+    wait_until("a path", || lab.path(&server, 11, 13).is_some());
+    let ted = lab.ted(&server);
+    assert!(ted["links"].as_array().unwrap().iter().all(|link| link["from_address"].is_null()), "{ted}");
+}
+
+#[test]
+#[ignore = "needs root and FRR"]
+fn an_lsa_too_long_for_the_api_is_a_lost_feed_and_no_partial_ted() {
+    let lab = Lab::start();
+    let neighbour = Neighbour::start(&lab.namespaces[&EDGE], EDGE, address(EDGE, 13).parse().unwrap(), 13);
+    let port = |id| LinkSet::new(LinkDirection::Bidirectional, Links::Ids(vec![id])).unwrap();
+    let lsa = |pairs: u32| {
+        let pairs = (0..pairs).map(|index| (port(1), port(2 + index))).collect();
+        Instance::te(EDGE, 1, tlv(5, &field(14, &ConnectivityMatrix { id: 1, switched: true, pairs })))
+    };
+    assert_eq!(lsa(91).to_bytes().len(), 1488);
+    neighbour.flood(lsa(91));
+    let server = lab.serve(Server::builder());
+    wait_until("the matrix", || lab.ted(&server)["nodes"][0]["matrices"][0]["pairs"][90].is_object());
+
+    neighbour.flood(lsa(92).version(2));
+    let database =
+        || lab.namespaces[&11].vtysh(&format!("show ip ospf database opaque-area adv-router {}", router_id(EDGE)));
+    wait_until("the longer LSA", || database().contains("Length: 1504"));
+    let server = lab.namespaces[&11].inside(|| Server::builder().args(["--ospf", "127.0.0.1:2607"]).start_unready());
+    server.wait_for_log("an LSA of more than 1,488 bytes");
+    lab.wait_for_feed(&server, false);
+}
+
+/// Adds a lightpath on the first server, and finds it in use on a second that has the same `keeping` flags.
+fn lightpaths_are_kept(lab: &Lab, keeping: impl Fn() -> Builder, at_once: bool) {
+    let start = || lab.serve(keeping().ted(&static_ted()));
+    let (mut first, early) = (start(), at_once.then(start));
+    lab.wait_for_path(&first, &[11, 12, 13], Some(0));
+    let order = json!({"name": "x", "from": router_id(11), "to": router_id(13)});
+    lab.namespaces[&11].inside(|| created(first.post(LIGHTPATHS, &order)));
+    assert_eq!(lab.path(&first, 11, 13), Some((vec![11, 12, 13], vec![1, 1])));
+    first.kill();
+
+    let second = early.unwrap_or_else(start);
+    lab.wait_for_path(&second, &[11, 12, 13], Some(1));
+    lab.namespaces[&12].ip("link set to13 down");
+    lab.wait_for_path(&second, &[11, 13], Some(0));
+    lab.namespaces[&11].inside(|| assert_ne!(listed(&second, ""), ["x up"]));
+    lab.namespaces[&12].ip("link set to13 up");
+    lab.namespaces[&11].inside(|| {
+        wait_until("the lightpath to mend", || listed(&second, "") == ["x up"]);
+        assert_eq!(remove(&second, "x").status, 200);
+    });
+    lab.wait_for_path(&second, &[11, 12, 13], Some(0));
+}
+
+#[test]
+#[ignore = "needs root and FRR"]
+fn lightpaths_outlast_news_and_a_restart() {
+    let directory = tempfile::tempdir().unwrap();
+    lightpaths_are_kept(
+        &Lab::start(),
+        || Server::builder().args(["--state-dir", directory.path().to_str().unwrap()]),
+        false,
+    );
+}
+
+#[test]
+#[ignore = "needs root, FRR and nats-server"]
+fn replicas_that_each_follow_ospf_share_their_lightpaths() {
+    let lab = Lab::start();
+    let nats = lab.namespaces[&11].inside(|| Nats::running(""));
+    lightpaths_are_kept(&lab, || nats.replica(), true);
 }

@@ -106,3 +106,22 @@ fn a_server_that_refuses_or_stays_silent_is_one_plain_line() {
     closed.bind(&std::net::SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
     assert_fails(&ask(format!("--server {}", closed.local_addr().unwrap().as_socket().unwrap())), "refused");
 }
+
+#[test]
+fn a_wide_range_of_centres_is_sent_for_the_width_of_every_mode() {
+    let mut ted = crate::support::line_ted();
+    ted["grid"] = json!({"type": "flexi", "labels": "0..63"});
+    ted["links"] = json!([{"from": "A", "from_port": 1, "to": "B", "to_port": 1, "length_km": 900}]);
+    ted["modes"] = json!([{"name": "short", "gbps": 400, "width_ghz": 75, "reach_km": 600},
+                          {"name": "long", "gbps": 400, "width_ghz": 150}]);
+    let (server, network) = (Server::builder().ted(&ted).start(), Network::new(&ted));
+    let ask = |flags| {
+        network.run(&format!(
+            "request A B --bandwidth 400G {flags} --server {} --bind {}",
+            server.pcep,
+            fresh_address()
+        ))
+    };
+    assert_eq!(super::summary(&ask("--labels 20..3000 --json")), "A:1@20/12 B");
+    assert_eq!(ask("--width 75GHz").stdout.matches("the bandwidth cannot be met").count(), 1);
+}

@@ -3,6 +3,9 @@
 mod client;
 mod front_ends;
 mod offline;
+mod signal;
+mod unknown;
+mod why_no_pair;
 
 use std::io::Write;
 
@@ -130,6 +133,11 @@ const CASES: &[(&str, &str)] = &[
     ("A B --with X,Y", "A:1@1 B | X:1@4/4 Y"),
     ("X Y --width 75GHz", "X:1@26/6 Y"),
     ("X Y --width 75GHz --current X:1@14", "X:1@6/6 Y"),
+    ("X Y --via X:1@26/6", "X:1@26/6 Y"),
+    ("X Y --exclude X:1@4/1", "X:1@24/4 Y"),
+    ("X Y --labels 25 --label-grid flexi", "X:1@25/4 Y"),
+    ("X Y --width 75GHz --current X:1@10/2", "X:1@6/6 Y"),
+    ("X Y --width 75GHz --current X:1@9/1", "X:1@26/6 Y"),
     ("X Y --width 100GHz", "no path: spectrum"),
     ("X Y --width 125GHz --split 2 --min-width 50GHz", "X:1@26/6 Y | X:1@4/4 Y"),
     ("P R", "P:1 Q:2 R"),

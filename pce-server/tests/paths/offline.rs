@@ -24,7 +24,7 @@ fn the_signals_of_a_query_must_suit_the_converter() {
 fn the_text_shows_each_hop_and_what_each_node_does() {
     let network = Network::new(&mixed_network());
     let converted = "\
-A -> D: 2 hops, TE metric 20, IGP metric 100, cost 21 with converters, 0.9 ms
+A -> D: 2 hops, TE metric 20, IGP metric 100, cost 21 with converters
 
   from  port  to  port  channel     THz       nm
   A        1  B      1        3  193.25  1551.32
@@ -44,7 +44,7 @@ A -> D: 2 hops, TE metric 20, IGP metric 100, cost 21 with converters, 0.9 ms
 fn a_regenerator_that_keeps_the_label_is_not_said_to_convert_it() {
     let network = Network::new(&serde_json::from_str(include_str!("../../../examples/modes.json")).unwrap());
     let text = network.run("path A D --bandwidth 400G --explain").stdout;
-    assert!(text.contains("C  switches port 1 to port 2, through pool 0 on the same label\n"), "{text}");
+    assert!(text.contains("C  switches port 1 to port 2, and regenerates in pool 0 on the same label\n"), "{text}");
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn an_invalid_query_is_one_plain_error() {
     let cases = [
         ("Seatle Boulder", r#"no node is named "Seatle"; did you mean "Seattle"?"#),
         ("10.9.9.9 Boulder", "no node or interface has the address 10.9.9.9"),
-        ("Seattle:x Boulder", "does not end in a port number"),
+        ("Seattle:x Boulder", "does not end in a port's number or name"),
         ("Seattle Boulder --exclude Houston:99", "is a port at which no link ends"),
         ("Seattle Boulder --exclude Houston@3", "is a node"),
         ("Seattle Boulder --via Houston:1@x", "has bad labels"),
@@ -88,4 +88,19 @@ fn an_invalid_query_is_one_plain_error() {
         let first_line = failed.stderr.lines().next().unwrap_or_default();
         assert!(failed.code == Some(2) && failed.stdout.is_empty() && first_line.contains(problem), "{failed:?}");
     }
+}
+
+#[test]
+fn ports_and_srlgs_go_by_their_names_in_queries_and_answers() {
+    let mut ted = crate::support::line_ted();
+    let link =
+        |port, metric| json!({"from": "A", "from_port": port, "to": "B", "te_metric": metric, "srlgs": ["duct-7"]});
+    ted["links"] = json!([link("1/1/c1", 1), link("et-0/0/1:2", 2)]);
+    let network = Network::new(&ted);
+    let pinned: Value = serde_json::from_str(&network.run("path A:et-0/0/1:2 B --json").stdout).unwrap();
+    assert_eq!(pinned["paths"][0]["hops"][0]["from"]["port_name"], "et-0/0/1:2");
+    assert!(network.run("path A B --exclude A:1/1/c1").stdout.contains("et-0/0/1:2"));
+    assert!(network.run("path A B --diverse srlg").stdout.contains("SRLG duct-7"));
+    let codes = ["duct-7", "duct-8"].map(|name| network.run(&format!("path A B --exclude srlg:{name}")).code);
+    assert_eq!(codes, [Some(1), Some(2)]);
 }

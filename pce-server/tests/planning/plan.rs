@@ -82,7 +82,10 @@ fn blocked_demands_are_listed_with_their_causes() {
         report(&run)["blocked"].as_array().unwrap().iter().map(|blocked| blocked["cause"].clone()).collect();
     assert_eq!((run.code, causes), (Some(1), json!(["spectrum", "disconnected", "diversity"])));
     let text = plan(Some(line_ted()), demands, "").stdout;
-    assert!(text.contains("no diverse pair") && text.ends_with("Placed 8 of 11.\n"), "{text}");
+    assert!(
+        text.contains("every route takes the link between B and C") && text.ends_with("Placed 8 of 11.\n"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -129,4 +132,41 @@ fn bad_demands_are_refused_with_their_place() {
 fn a_name_that_is_only_somewhat_alike_is_not_suggested() {
     let run = plan(None, "from,to\nBoston,Ithaca\n", "");
     assert!(run.stderr.contains(r#"no node "Boston""#) && !run.stderr.contains("did you mean"), "{run:?}");
+}
+
+#[test]
+fn a_plan_gives_each_port_to_one_lightpath_and_writes_that_down() {
+    let mut ted = line_ted();
+    ted["nodes"][0]["add_drop"] = json!([{"ports": "11..12", "contention": true}]);
+    let report = report(&plan(Some(ted), "from,to,count\nA,C,3\n", "--json"));
+    assert_eq!(each_placed(&report, "/working/from/port").as_array().unwrap().len(), 2);
+    assert_eq!(report["blocked"][0]["cause"], "ports_in_use");
+    assert_eq!(
+        report["ted"]["nodes"][0]["add_drop"],
+        json!([{"ports": "11..12", "busy": "11..12", "contention": true, "used": "0..1"}])
+    );
+}
+
+#[test]
+fn the_table_shows_regenerators_and_what_was_not_checked() {
+    let mut ted = line_ted();
+    ted["modes"] = json!([{"name": "100G", "gbps": 100, "width_ghz": 50, "reach_km": 600}]);
+    ted["nodes"][1]["converters"] = json!([{"count": 1, "regenerator": true}]);
+    (ted["links"][0]["length_km"], ted["links"][1]["length_km"]) = (json!(500), json!(500));
+    ted["links"].as_array_mut().unwrap().push(json!({"from": "C", "to": "D"}));
+    let text = plan(Some(ted), "from,to,gbps\nA,C,100\nC,D,100\n", "").stdout;
+    assert!(
+        text.contains("A > B (regenerator) > C") && text.contains("no length is known for the link C - D"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_missing_backup_is_explained() {
+    let mut ring = line_ted();
+    ring["links"].as_array_mut().unwrap().push(json!({"from": "A", "to": "C", "available": []}));
+    for (ted, cause, place) in [(line_ted(), "diversity", "between A and B"), (ring, "spectrum", "between A and C")] {
+        let blocked = &report(&plan(Some(ted), "from,to,backup\nA,C,link\n", "--json"))["blocked"][0];
+        assert!(blocked["cause"] == cause && blocked["message"].as_str().unwrap().contains(place), "{blocked}");
+    }
 }

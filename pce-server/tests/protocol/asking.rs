@@ -251,6 +251,10 @@ fn word(hop: &Hop) -> String {
             [HopAttribute::Allocation(allocation)] if !allocation.explicit => {
                 format!("{{{}}}", allocation.labels.numbers())
             }
+            [HopAttribute::Processing(blocks)] => {
+                let ids = blocks.iter().flat_map(|block| block.blocks.ranges().flatten());
+                format!("3R{:?}", ids.collect::<Vec<_>>()).replace(' ', "")
+            }
             _ => format!("{attributes:?}"),
         },
         Element::Segment(segment) => match segment.sid {

@@ -122,7 +122,12 @@ fn contradictory_protection_is_refused() {
     assert_eq!(lab.ask("A", "D", [protection(secondary)]).text(), "error 10/26");
     let bare = Tlv::Protection(Protection { link_flags: LinkProtection::UNPROTECTED, ..Protection::default() });
     assert_eq!(
-        lab.ask("A", "D", [must(Lspa { local_protection: true, tlvs: vec![bare], ..Lspa::default() })]).text(),
+        lab.ask(
+            "A",
+            "D",
+            [must(Lspa { local_protection: true, tlvs: vec![bare, Tlv::ProtectionEnforcement], ..Lspa::default() })]
+        )
+        .text(),
         "error 10/27"
     );
 }

@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 use super::asking::*;
 use super::networks::*;
 
-fn iscd(switching: &str, encoding: &str, gbps: f64) -> Value {
+pub fn iscd(switching: &str, encoding: &str, gbps: f64) -> Value {
     json!([{"switching": switching, "encoding": encoding, "max_lsp_gbps": gbps}])
 }
 
 /// A grey link from a router to an optical node.
-fn access(ends: &str, encoding: &str, gbps: f64) -> Value {
+pub fn access(ends: &str, encoding: &str, gbps: f64) -> Value {
     link(
         ends,
         json!({"grid": {"type": "none"}, "from_iscd": iscd("psc", encoding, gbps), "to_iscd": iscd("lsc", encoding, gbps)}),
@@ -73,7 +73,8 @@ fn the_layer_comes_from_the_first_object_that_tells_it() {
     assert_eq!(lab.ask("A", "B", []).text(), "A1 B");
     assert_eq!(lab.ask("A", "B", [assign(Vec::new())]).text(), "A4 @0 B");
     assert_eq!(lab.ask("A", "B", [width(4)]).text(), "A4 @0 B");
-    assert_eq!(lab.pcc.ask_by([sdh(), assign(Vec::new())]).text(), "A2 B");
+    assert_eq!(lab.pcc.ask_by([sdh()]).text(), "A2 B");
+    assert_eq!(lab.pcc.ask_by([sdh(), assign(Vec::new())]).text(), "A4 @0 B");
     assert_eq!(lab.pcc.ask_by([sdh(), layer("tdm/otn")]).text(), "A3 B");
 }
 

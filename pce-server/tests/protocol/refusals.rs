@@ -33,15 +33,14 @@ fn an_unsupported_object_is_refused_or_given_back_as_ignored() {
         (raw(5, 9, &[0; 4]), "error 3/2"),
         (raw(22, 1, &[0, 0, 0, 1]), "error 4/1"),
         (raw(24, 1, &[0; 4]), "error 4/1"),
-        (raw(32, 1, &[0; 4]), "error 4/1"),
-        (raw(38, 1, &[1, 1, 0, 0]), "error 4/1"),
+        (raw(38, 1, &[77, 1, 0, 0]), "error 4/4"),
         (raw(39, 1, &[1, 1, 0, 0]), "error 4/1"),
         (raw(40, 1, &[0; 12]), "error 4/1"),
         (must(VendorInformation { enterprise: 9, data: Vec::new() }), "error 4/1"),
         (must(BandwidthUtilization { kind: UtilizationType::LINK, percent: 50.0 }), "error 4/5"),
         (bound(MetricType::LOSS, 1.0), "error 4/5"),
         (bound(MetricType::DELAY_VARIATION, 1.0), "error 4/5"),
-        (bound(MetricType::LAYERS, 1.0), "error 4/4"),
+        (bound(MetricType(99), 1.0), "error 4/4"),
     ];
     for (object, error) in cases {
         assert_eq!(lab.ask("A", "D", [object.clone()]).text(), error, "{object:?}");

@@ -83,3 +83,17 @@ fn the_old_label_stands_in_for_those_of_the_rro() {
     assert_eq!(ask(AGAIN, 6, &[6]), "error 10/29");
     assert_eq!(ask(AGAIN, 2, &[6, 7]), "error 10/30");
 }
+
+#[test]
+fn the_ports_of_banks_in_an_rro_count_as_free() {
+    let mut ted = network("AB", &[link("A1 B1", json!({"used": 0}))]);
+    ted["nodes"][0]["add_drop"] = json!([{"ports": "11..12", "busy": "11..12", "contention": true, "used": 0}]);
+    ted["nodes"][1]["add_drop"] = json!([{"ports": 31, "busy": 31}]);
+    let mut lab = Lab::new(&ted);
+    assert_eq!(lab.pcc.ask_with(AGAIN, "A", "B", [rro("A12 A1 @0 B31")]).text(), "A12 A1 @0 B31");
+    assert_eq!(lab.pcc.ask_with(AGAIN, "A", "B", [rro("A1 @0 B31")]).text(), "no path");
+    let other = iro([pcep::subobject::Hop::strict(at("A11"))]);
+    assert_eq!(lab.pcc.ask_with(AGAIN, "A", "B", [rro("A1 @0 B31"), other]).text(), "no path");
+    let failed = xro([exclude(Attribute::INTERFACE, at("A12"))]);
+    assert_eq!(lab.pcc.ask_with(AGAIN, "A", "B", [rro("A12 A1 @0 B31"), failed]).text(), "no path");
+}

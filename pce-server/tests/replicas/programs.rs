@@ -1,25 +1,26 @@
 //! nats-server and HAProxy, on loopback.
 
 use std::fs::{self, File};
-use std::net::{SocketAddr, TcpListener};
+use std::io::{BufRead, BufReader, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 
 use tempfile::TempDir;
 
-use crate::support::{Builder, Server, fresh_address, try_http, wait_until};
+use crate::support::{Builder, PATIENCE, Server, fresh_address, signal, try_http, wait_until};
 
 /// A running program. Dropping it kills it, and prints its log if the test is failing.
-struct Program {
+pub struct Program {
     child: Child,
     log: PathBuf,
 }
 
 impl Program {
-    fn start(name: &str, flag: &str, config: &Path) -> Self {
+    pub fn start(name: &str, flags: &[&str], config: &Path) -> Self {
         let log = config.with_extension("log");
         let file = File::create(&log).unwrap();
-        let child = Command::new(name).arg(flag).arg(config).stdout(file.try_clone().unwrap()).stderr(file).spawn();
+        let child = Command::new(name).args(flags).arg(config).stdout(file.try_clone().unwrap()).stderr(file).spawn();
         Self { child: child.unwrap_or_else(|error| panic!("cannot run {name}: {error}")), log }
     }
 
@@ -43,7 +44,7 @@ impl Drop for Program {
 }
 
 /// A free port on a loopback address that nothing else uses, so that it is still free after a restart.
-fn reserve() -> SocketAddr {
+pub fn reserve() -> SocketAddr {
     TcpListener::bind((fresh_address(), 0)).unwrap().local_addr().unwrap()
 }
 
@@ -71,14 +72,36 @@ impl Nats {
         nats
     }
 
+    /// Starts it, after killing it if it runs.
     pub fn start(&mut self) {
-        let program = self.program.insert(Program::start("nats-server", "-c", &self.folder.path().join("nats.conf")));
+        self.kill();
+        let program =
+            self.program.insert(Program::start("nats-server", &["-c"], &self.folder.path().join("nats.conf")));
         program.wait_until(|log| log.contains("Server is ready"));
     }
 
     /// Ends it with SIGKILL.
     pub fn kill(&mut self) {
         self.program = None;
+    }
+
+    pub fn freeze(&self, is_frozen: bool) {
+        signal(self.program.as_ref().unwrap().child.id(), if is_frozen { "STOP" } else { "CONT" });
+    }
+
+    /// A request to JetStream, which must succeed.
+    #[track_caller]
+    pub fn request(&self, subject: &str, payload: &str) {
+        let answer = self.try_request(subject, payload);
+        assert!(!answer.contains("\"error\""), "{answer}");
+    }
+
+    pub fn try_request(&self, subject: &str, payload: &str) -> String {
+        let mut stream = TcpStream::connect(self.address).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.write_all(b"CONNECT {\"verbose\": false}\r\nSUB answer 1\r\n").unwrap();
+        write!(stream, "PUB {subject} answer {}\r\n{payload}\r\n", payload.len()).unwrap();
+        BufReader::new(stream).lines().map(Result::unwrap).find(|line| line.starts_with('{')).unwrap()
     }
 
     pub fn lose_storage(&mut self) {
@@ -125,7 +148,7 @@ impl HaProxy {
         }
         let path = folder.path().join("haproxy.cfg");
         fs::write(&path, config).unwrap();
-        let mut program = Program::start("haproxy", "-f", &path);
+        let mut program = Program::start("haproxy", &["-f"], &path);
         program.wait_until(|_| try_http(http, "GET", "/readyz", &[], "").is_ok_and(|got| got.status == 200));
         Self { _program: program, pcep, http, _folder: folder }
     }

@@ -5,13 +5,9 @@ use std::{fs, thread};
 use serde_json::{Value, json};
 
 use super::programs::Nats;
+use super::wait_for_state;
 use crate::live::network::*;
-use crate::support::{Server, wait_until};
-
-fn wait_for_state(server: &Server, version: u64, lit: &[i16]) {
-    server.wait_for_metric("pce_ted_version", version as f64);
-    assert_eq!(state(server), (version, lit.to_vec()));
-}
+use crate::support::Server;
 
 #[test]
 #[ignore = "needs nats-server"]
@@ -127,22 +123,6 @@ fn while_nats_is_away_a_replica_answers_and_refuses_changes() {
     nats.start();
     replica.wait_for_metric("pce_ted_feed_up", 1.0);
     assert_eq!(acknowledged(replica.post(CHANGES, &occupy(2))), 2);
-}
-
-#[test]
-#[ignore = "needs nats-server"]
-fn replicas_refill_a_nats_that_lost_its_storage() {
-    let mut nats = Nats::running("");
-    let [first, second] = [(); 2].map(|()| nats.replica().ted(&dark()).start());
-    acknowledged(first.post(CHANGES, &occupy(0)));
-    wait_for_state(&second, 2, &[0]);
-
-    nats.lose_storage();
-    nats.start();
-    wait_for_state(&first, 3, &[0]);
-    wait_until("a change", || second.post(CHANGES, &occupy(1)).status == 200);
-    wait_for_state(&first, 4, &[0, 1]);
-    assert_eq!(state(&nats.replica().start()), (4, vec![0, 1]));
 }
 
 #[test]

@@ -3,11 +3,13 @@
 use std::net::{SocketAddr, TcpStream};
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rcgen::{
     BasicConstraints, CertificateParams, CertificateRevocationListParams, CertifiedIssuer, DnType, IsCa, KeyIdMethod,
     KeyPair, RevokedCertParams, SerialNumber, date_time_ymd,
 };
-use rustls::pki_types::PrivateKeyDer;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned, SupportedProtocolVersion};
 
 use crate::support::{Builder, Peer, Server, line_ted, wire};
@@ -17,14 +19,55 @@ pub type TlsPeer = Peer<StreamOwned<ClientConnection, TcpStream>>;
 pub struct Authority(CertifiedIssuer<'static, KeyPair>);
 
 pub struct Identity {
-    pub certificate: rcgen::Certificate,
+    pub certificate: Certificate,
     pub key: KeyPair,
     serial: SerialNumber,
 }
 
+pub struct Certificate(CertificateDer<'static>);
+
+impl Certificate {
+    pub fn pem(&self) -> String {
+        let lines: Vec<_> = self.0.chunks(48).map(|line| BASE64_STANDARD.encode(line)).collect();
+        format!("-----BEGIN CERTIFICATE-----\n{}\n-----END CERTIFICATE-----\n", lines.join("\n"))
+    }
+}
+
+/// The items of a DER SEQUENCE, each with its tag and length.
+fn items(sequence: &[u8]) -> Vec<&[u8]> {
+    let extent = |der: &[u8]| match der[1] {
+        0x81 => 3..3 + usize::from(der[2]),
+        0x82 => 4..4 + usize::from(u16::from_be_bytes([der[2], der[3]])),
+        short => 2..2 + usize::from(short),
+    };
+    let mut rest = &sequence[extent(sequence)];
+    std::iter::from_fn(|| if rest.is_empty() { None } else { rest.split_off(..extent(rest).end) }).collect()
+}
+
+/// A DER SEQUENCE of at least 128 bytes.
+fn sequence(items: &[&[u8]]) -> Vec<u8> {
+    let contents = items.concat();
+    match (contents.len() as u16).to_be_bytes() {
+        [0, low] => [&[0x30, 0x81, low], &contents[..]].concat(),
+        [high, low] => [&[0x30, 0x82, high, low], &contents[..]].concat(),
+    }
+}
+
 impl Identity {
+    /// The same without a version or extensions. The authority's signature no longer fits.
+    pub fn of_version_1(self) -> Self {
+        let parts = items(&self.certificate.0);
+        let der = sequence(&[&sequence(&items(parts[0])[1..7]), parts[1], parts[2]]);
+        Self { certificate: Certificate(der.into()), ..self }
+    }
+
+    pub fn with_another_key(&self) -> Self {
+        let certificate = Certificate(self.certificate.0.clone());
+        Self { certificate, key: KeyPair::generate().unwrap(), serial: self.serial.clone() }
+    }
+
     pub fn fingerprint(&self) -> String {
-        let digest = ring::digest::digest(&ring::digest::SHA256, self.certificate.der());
+        let digest = ring::digest::digest(&ring::digest::SHA256, &self.certificate.0);
         digest.as_ref().iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(":")
     }
 }
@@ -51,7 +94,7 @@ impl Authority {
         let mut params = CertificateParams::new([name.to_owned()]).unwrap();
         (params.not_after, params.serial_number) = (date_time_ymd(year, 1, 1), Some(serial.clone()));
         params.use_authority_key_identifier_extension = true;
-        Identity { certificate: params.signed_by(&key, &self.0).unwrap(), key, serial }
+        Identity { certificate: Certificate(params.signed_by(&key, &self.0).unwrap().into()), key, serial }
     }
 
     pub fn revoke(&self, identity: &Identity) -> String {
@@ -103,7 +146,9 @@ impl Authority {
             None => builder.with_no_client_auth(),
             Some(Identity { certificate, key, .. }) => {
                 let key = PrivateKeyDer::try_from(key.serialize_der()).unwrap();
-                builder.with_client_auth_cert(vec![certificate.der().clone()], key).unwrap()
+                let key = builder.crypto_provider().key_provider.load_private_key(key).unwrap();
+                let identity = CertifiedKey::new(vec![certificate.0.clone()], key);
+                builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity)))
             }
         };
         let connection = ClientConnection::new(Arc::new(config), "127.0.0.1".try_into().unwrap()).unwrap();

@@ -91,6 +91,36 @@ fn a_peer_can_be_held_to_a_name_or_to_a_fingerprint() {
 }
 
 #[test]
+fn a_certificate_of_version_1_serves_where_it_is_pinned_and_is_named_elsewhere() {
+    let ca = Authority::new("ours");
+    let old = ca.issue("a").of_version_1();
+    let server = ca.server(&format!("[peers.'127.2.0.0/24']\ntls_fingerprints = ['{}']", old.fingerprint())).start();
+    for (host, version) in [(1, &TLS12), (2, &TLS13)] {
+        let from =
+            |identity| ca.secure(Peer::connect_from([127, 2, 0, host].into(), server.pcep), Some(identity), &[version]);
+        let impostor = old.with_another_key();
+        assert!(!is_taken(from(&impostor)));
+        assert!(from(&old).opened().ask(A, C).has_path());
+    }
+    assert!(!is_taken(ca.peer(server.pcep, Some(&old))));
+    server.wait_for_log("X.509 version 1");
+    assert!(server.log().contains("openssl x509 -req"));
+
+    let (address, authority) = (server.pcep.to_string(), server.path("ca.pem"));
+    let request = |identity| {
+        let [certificate, key] = save(&server, "peer", identity);
+        let words =
+            ["request", A, C, "--server", &address, "--bind", "127.2.0.3", "--tls-ca", authority.to_str().unwrap()];
+        pce(words.iter().chain(&["--tls-cert", &certificate, "--tls-key", &key]))
+    };
+    let impostor = old.with_another_key();
+    assert_eq!(request(&old).code, Some(0));
+    assert!(request(&impostor).stderr.contains("is not the key of the certificate"));
+    save(&server, "pce", &ca.issue("127.0.0.1").of_version_1());
+    wait_until("the server's own to be named", || request(&old).stderr.contains("X.509 version 1"));
+}
+
+#[test]
 fn certificates_are_renewed_without_a_restart_and_a_bad_file_changes_nothing() {
     let (old, new) = (Authority::new("old"), Authority::new("new"));
     let server = old.server("").start();

@@ -1,6 +1,11 @@
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader, Write};
 use std::net::{TcpListener, TcpStream};
+use std::time::Duration;
 
-use crate::support::{Server, line_ted, pce, slow_batch, slow_server, wait_until, wire};
+use crate::live::network::{CHANGES, occupy};
+use crate::support::wire::Frame;
+use crate::support::{PATIENCE, Server, line_ted, pce, slow_batch, slow_request, slow_server, wait_until, wire};
 
 const UNAVAILABLE: u32 = 1;
 
@@ -78,9 +83,54 @@ fn what_the_drain_has_no_time_for_is_answered_as_unavailable() {
     server.signal("TERM");
     let rest = peer.rest();
     assert!(rest.iter().any(|frame| frame.no_path() == Some(UNAVAILABLE)));
-    // The one that is being computed is left to the Close.
-    assert!(rest.iter().filter(|frame| frame.kind() == wire::PCREP).count() >= 998);
+    assert_eq!(rest.iter().filter(|frame| frame.kind() == wire::PCREP).count(), 999);
     assert_eq!(rest.last().unwrap().close_reason(), Some(1));
+}
+
+#[test]
+fn so_is_what_an_overloaded_session_had_not_yet_read() {
+    let server = slow_server().args(["--drain", "0s", "--max-queued", "1"]).start();
+    let mut peer = server.peer();
+    peer.send(&(1..=500).flat_map(|id| wire::message(wire::PCREQ, &[slow_request(id, 0)])).collect::<Vec<_>>());
+    server.signal("TERM");
+    let rest = peer.rest();
+    let answered: BTreeSet<_> =
+        rest.iter().filter(|frame| frame.kind() == wire::PCREP).map(Frame::request_id).collect();
+    assert_eq!(answered.len(), 500);
+    assert_eq!(rest.last().unwrap().close_reason(), Some(1));
+}
+
+/// An HTTP request that the server has begun to read, and that lacks its body.
+fn begin(server: &Server, path: &str, body: &str) -> BufReader<TcpStream> {
+    let mut stream = BufReader::new(TcpStream::connect(server.http).unwrap());
+    stream.get_ref().set_read_timeout(Some(PATIENCE)).unwrap();
+    let headers = format!("Host: {}\r\nContent-Type: application/json\r\nContent-Length: {}", server.http, body.len());
+    write!(stream.get_mut(), "POST {path} HTTP/1.1\r\n{headers}\r\nExpect: 100-continue\r\n\r\n").unwrap();
+    assert_eq!(status(&mut stream), "100");
+    stream
+}
+
+fn status(stream: &mut impl BufRead) -> String {
+    stream.lines().find_map(|line| Some(line.unwrap().strip_prefix("HTTP/1.1 ")?[..3].to_owned())).unwrap()
+}
+
+#[test]
+fn http_requests_under_way_have_all_of_the_drain_and_are_then_refused() {
+    let requests = [("/v1/paths", r#"{"from": "A", "to": "C"}"#.to_owned()), (CHANGES, occupy(0).to_string())];
+    for (drain, expected) in [("1h", ["200", "200"]), ("0s", ["503", "504"])] {
+        let mut server = Server::builder().ted(&line_ted()).args(["--drain", drain]).start();
+        let mut streams = requests.each_ref().map(|(path, body)| begin(&server, path, body));
+        server.signal("TERM");
+        if drain == "1h" {
+            // Longer than the grace for sending the last answers.
+            std::thread::sleep(Duration::from_millis(2500));
+            for (stream, (_, body)) in streams.iter_mut().zip(&requests) {
+                stream.get_mut().write_all(body.as_bytes()).unwrap();
+            }
+        }
+        assert_eq!(streams.each_mut().map(status), expected);
+        assert_eq!(server.wait().code(), Some(0));
+    }
 }
 
 #[test]

@@ -40,6 +40,11 @@ pub fn pce<S: AsRef<std::ffi::OsStr>>(args: impl IntoIterator<Item = S>) -> Run 
     Run { code: status.code(), stdout: text(stdout), stderr: text(stderr) }
 }
 
+/// Sends a signal by its short name.
+pub fn signal(pid: u32, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {pid}")]).status().unwrap().success());
+}
+
 /// Asks until there is an answer, and fails the test if none comes.
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {

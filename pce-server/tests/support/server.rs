@@ -174,7 +174,7 @@ impl Server {
 
     /// Sends a signal by its short name: `HUP`, `TERM`.
     pub fn signal(&self, name: &str) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.pid())]).status().unwrap().success());
+        super::signal(self.pid(), name);
     }
 
     /// Waits for the server to end by itself.

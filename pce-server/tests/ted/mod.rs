@@ -86,6 +86,24 @@ fn sndlib_demands_are_written_as_csv() {
 }
 
 #[test]
+fn the_template_serves_as_network_and_demands_and_is_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("network.xlsx");
+    let file = file.to_str().unwrap();
+    let codes = [(); 2].map(|()| pce(["ted", "import", "--template", file]).code);
+    assert_eq!(codes, [Some(0), Some(2)]);
+    let run = pce(["plan", file, "--ted", file]);
+    assert!(run.code == Some(0) && run.stdout.contains("order-1"), "{run:?}");
+}
+
+#[test]
+fn a_demand_keeps_to_its_limit_on_hops() {
+    let ted = saved("from,to,km\nA,B,10\nB,C,10");
+    let plan = |hops| pce(["plan", path(&saved(&format!("From,To,Max hops\nA,C,{hops}"))), "--ted", path(&ted)]).code;
+    assert_eq!([1, 2].map(plan), [Some(1), Some(0)]);
+}
+
+#[test]
 fn show_counts_what_is_free_and_what_is_cut_off() {
     let mut ted = line_ted();
     ted["links"][0]["used"] = "0..1".into();

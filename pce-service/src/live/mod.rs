@@ -1,6 +1,7 @@
 //! The TED that is served, and what is held on it.
 
 mod claims;
+mod held;
 mod holds;
 mod snapshot;
 #[cfg(test)]
@@ -10,8 +11,9 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwap;
+pub use held::{Held, HoldId};
 use holds::Holds;
-use rwa_core::{Engine, Ted};
+use rwa_core::{Engine, StoredPath, Ted};
 pub use snapshot::Snapshot;
 use ted_ingest::store::Revision;
 use tokio::sync::watch;
@@ -53,7 +55,12 @@ impl LiveTed {
     /// timed by [`LiveTed::maintain`].
     pub fn new(hold_time: Option<Duration>) -> Arc<Self> {
         let hold_time = hold_time.filter(|time| !time.is_zero());
-        Arc::new(Self { snapshot: OnceLock::new(), holds: Mutex::default(), hold_time, version: watch::Sender::new(0) })
+        Arc::new(Self {
+            snapshot: OnceLock::new(),
+            holds: Holds::new().into(),
+            hold_time,
+            version: watch::Sender::new(0),
+        })
     }
 
     /// The TED as it is now, or `None` until there is one.
@@ -127,7 +134,7 @@ impl LiveTed {
         hold: bool,
         search: impl Fn(&Ted, bool) -> Option<T>,
         paths: impl Fn(&mut T) -> Vec<&mut Path>,
-    ) -> Result<(SnapshotGuard, T), NoAnswer> {
+    ) -> Result<(SnapshotGuard, T, Option<HoldId>), NoAnswer> {
         let (served, is_quick) = (self.snapshot.get().ok_or(NoAnswer::NoTed)?, effort == Effort::Quick);
         let lock = || match self.holds.try_lock() {
             Ok(holds) => Ok(holds),
@@ -145,10 +152,10 @@ impl LiveTed {
                     None => drop(locked.take().ok_or(NoAnswer::TooSlow)?),
                 }
             };
-            let Some(time) = self.hold_time.filter(|_| hold) else { return Ok((seen, found)) };
+            let Some(time) = self.hold_time.filter(|_| hold) else { return Ok((seen, found, None)) };
             let mut paths = paths(&mut found);
-            if !paths.iter().any(|path| claims::takes_spectrum(&path.route)) {
-                return Ok((seen, found));
+            if !paths.iter().any(|path| claims::takes_spectrum(path)) {
+                return Ok((seen, found, None));
             }
             let mut holds = locked.map_or_else(lock, Ok)?;
             let now = served.load_full();
@@ -158,12 +165,25 @@ impl LiveTed {
                 .then(|| claims::take(seen.ted(), now.ted(), &mut paths, relabeller))
                 .flatten();
             if let Some((ted, claims)) = taken {
-                holds.add(claims, Instant::now() + time);
+                let stored = paths.iter().map(|path| StoredPath::of(&ted, &path.request, &path.route)).collect();
+                let id = holds.add(claims, stored, Instant::now() + time);
                 self.swap(holds, now.holding(ted));
-                return Ok((seen, found));
+                return Ok((seen, found, id));
             }
             searches += 1;
         }
+    }
+
+    /// At most `count` of the answers that are held, oldest first, from an id on. It may block.
+    pub fn holds(&self, from: Option<HoldId>, count: usize) -> Vec<Held> {
+        self.lock().answers(from).take(count).cloned().collect()
+    }
+
+    /// Frees what an answer still holds, and says whether that was anything. It may block.
+    pub fn cancel(&self, id: HoldId) -> bool {
+        let mut holds = self.lock();
+        let next = self.snapshot().and_then(|now| Some(now.holding(holds.cancel(id, now.ted(), &now.revision.ted)?)));
+        next.map(|next| self.swap(holds, next)).is_some()
     }
 
     fn expire(&self, time: Instant) {
@@ -174,7 +194,7 @@ impl LiveTed {
     }
 
     fn swap(&self, holds: MutexGuard<'_, Holds>, snapshot: Snapshot) {
-        let snapshot = Arc::new(Snapshot { held: holds.len(), next_expiry: holds.next_expiry(), ..snapshot });
+        let snapshot = Arc::new(Snapshot { held: holds.paths(), next_expiry: holds.next_expiry(), ..snapshot });
         let old = self.snapshot.get_or_init(|| snapshot.clone().into()).swap(snapshot);
         // Freeing a large TED takes a while.
         drop(holds);

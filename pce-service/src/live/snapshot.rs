@@ -49,7 +49,7 @@ impl Snapshot {
         self.since.elapsed()
     }
 
-    /// How many wavelengths, counted on each fibre, and converters are held.
+    /// How many paths are held, in whole or in part.
     pub fn held(&self) -> usize {
         self.held
     }

@@ -50,7 +50,7 @@ fn serve(live: &LiveTed, ted: &Ted) {
 }
 
 fn held(live: &LiveTed) -> usize {
-    live.snapshot().unwrap().held()
+    live.lock().claims()
 }
 
 fn request(ted: &Ted, from: &str, to: &str) -> Request {
@@ -64,7 +64,7 @@ fn path(ted: &Ted, request: Request) -> Vec<Path> {
 fn hold_with(live: &LiveTed, effort: Effort, search: impl Fn(&Ted) -> Vec<Path>) -> Result<Vec<Path>, NoAnswer> {
     let found =
         live.compute(&Engine::default(), effort, true, |ted, _| Some(search(ted)), |all| all.iter_mut().collect());
-    found.map(|(_, paths)| paths)
+    found.map(|(_, paths, _)| paths)
 }
 
 fn hold(live: &LiveTed, search: impl Fn(&Ted) -> Vec<Path>) -> Vec<i16> {
@@ -138,7 +138,7 @@ fn a_search_that_gives_up_under_the_lock_runs_again_without_it() {
         serve(&live, &plain(json!({})));
         Some(path(ted, request(ted, "A", "C")))
     };
-    let (_, paths) =
+    let (_, paths, _) =
         live.compute(&Engine::default(), Effort::Full, true, search, |all| all.iter_mut().collect()).unwrap();
     assert_eq!((paths.len(), searches.get()), (0, OPTIMISTIC_SEARCHES + 2));
 }
@@ -191,7 +191,7 @@ fn each_hold_ends_at_its_own_time() {
     std::thread::sleep(Duration::from_millis(1));
     hand_out(&live, "A", "C");
     live.expire(start);
-    assert_eq!(held(&live), 4);
+    assert_eq!((held(&live), live.snapshot().unwrap().held()), (4, 2), "four labels of two paths");
     live.expire(first_end);
     assert_eq!(held(&live), 2);
     assert_eq!(hand_out_all(&live, "A", "C"), [0]);
@@ -343,7 +343,7 @@ fn after_any_holds_ends_and_changes_the_served_ted_is_the_base_with_the_live_hol
                     let Some(next) = changed(&base, random_change(&mut random)) else { continue };
                     let mut ended = Vec::new();
                     model.retain(|(_, claim)| {
-                        let taken = claims::room(claim, &base).saturating_sub(claims::room(claim, &next));
+                        let taken = base.room_for(claim).saturating_sub(next.room_for(claim));
                         ended.push(claim.clone());
                         ended.iter().filter(|&other| other == claim).count() > taken
                     });
@@ -353,7 +353,7 @@ fn after_any_holds_ends_and_changes_the_served_ted_is_the_base_with_the_live_hol
             }
             let (served, mut expected) = (live.snapshot().unwrap(), Ted::new(base.to_network()).unwrap());
             expected.take(model.iter().map(|(_, claim)| claim));
-            assert_eq!(served.held(), model.len(), "seed {seed}, step {step}");
+            assert_eq!(held(&live), model.len(), "seed {seed}, step {step}");
             assert_eq!(served.ted().to_network(), expected.to_network(), "seed {seed}, step {step}");
             let answer = |ted| Engine::default().compute(ted, &request);
             assert_eq!(answer(served.ted()), answer(&expected), "seed {seed}, step {step}");

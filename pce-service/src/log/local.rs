@@ -53,7 +53,8 @@ fn commit(live: &LiveTed, store: Option<&mut Store>, proposal: &Proposal) -> Res
         (Some(store), _) => store.replace(&next),
     };
     stored.map_err(|error| Refusal::NotStored(error.to_string()))?;
-    let version = next.version;
+    let (version, event) = (next.version, next.event().cloned());
     live.publish(next);
+    event.inspect(|event| proposal.log_stored(event));
     Ok(version)
 }

@@ -1,5 +1,6 @@
 //! The way of a change: from a feed, through a log, to the next snapshot.
 
+mod fit;
 mod local;
 mod proposal;
 
@@ -7,6 +8,7 @@ use std::fmt::Debug;
 use std::pin::Pin;
 use std::sync::Arc;
 
+pub(crate) use fit::{Fit, before_break, is_shared_in_a_move};
 pub use local::LocalLog;
 pub use proposal::{Edit, Proposal, Refusal};
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use gmpls::{ClientSignal, InterfaceClass};
-use rwa_core::{Attachment, Direction, NodeId, Resource, Signals, Ted};
+use rwa_core::{Attachment, Direction, Endpoint, NodeId, Resource, Signals, Ted};
 
 use super::labels::one_label;
 use super::{Resolution, Resolver, Stop, locate};
@@ -54,7 +54,7 @@ impl Resolver<'_> {
         &Exclusion { ref what, optional }: &Exclusion,
         all: &mut Resources,
     ) -> Resolution {
-        let more = match self.resources(what) {
+        let more = match self.resources(what, optional) {
             Err(Stop::Failed(Failure::NoPath(_))) if optional => return Ok(()),
             more => more?,
         };
@@ -63,7 +63,7 @@ impl Resolver<'_> {
         Ok(())
     }
 
-    fn resources(&mut self, what: &Excluded) -> Resolution<Vec<Resource>> {
+    fn resources(&mut self, what: &Excluded, optional: bool) -> Resolution<Vec<Resource>> {
         let (ted, names_nodes) = (self.ted, matches!(what, Excluded::Nodes(_)));
         let (nodes, links) = match what {
             Excluded::Nodes(area) | Excluded::Interfaces(area) | Excluded::SrlgsOf(area) => match area {
@@ -73,6 +73,9 @@ impl Resolver<'_> {
                     Some(end) if end.port.is_none() || names_nodes => (vec![end.node], Vec::new()),
                     Some(end) if matches!(what, Excluded::Interfaces(_)) && self.is_endpoint(&end) => {
                         return Err(Cause::OwnPortExcluded.into());
+                    }
+                    Some(end) if matches!(what, Excluded::Interfaces(_)) && !optional && self.may_choose(&end) => {
+                        return self.exclude_port(end).map(|()| Vec::new());
                     }
                     Some(_) => (Vec::new(), place.attachment(ted).into_iter().collect()),
                 },
@@ -101,6 +104,16 @@ impl Resolver<'_> {
             Excluded::SrlgsOf(_) => shared_risks(ted, &nodes, &links),
             _ => nodes.into_iter().map(Resource::Node).chain(links.into_iter().map(resource)).collect(),
         })
+    }
+
+    /// The engine may choose any port of a bank that is free.
+    fn exclude_port(&mut self, place: Endpoint) -> Resolution {
+        let banks = &self.ted.node(place.node).banks;
+        if !place.port.is_some_and(|port| banks.iter().any(|bank| bank.busy.contains(port))) {
+            return Err(Invalid::Unsupported("a free port of a bank cannot be excluded; name the port to take").into());
+        }
+        self.excluded_ports.push(place);
+        Ok(())
     }
 
     fn exclude_signals(&mut self, excluded: &Signals, avoided: &Signals) -> Resolution<Option<Box<[Signals; 2]>>> {

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use gmpls::Label;
+use gmpls::{Label, LabelSet};
 use rwa_core::{Attachment, LabelLimit, Scope, Stream, Ted};
 
 use super::{Resolution, Resolver, locate};
@@ -34,11 +34,12 @@ impl Resolver<'_> {
             if scopes.is_empty() {
                 return Err(Invalid::NoSuchLink.into());
             }
-            if self.request.label_limits.len() + scopes.len() > MAX_LABEL_LIMITS {
+            if self.request.label_limits.len() + scopes.len() * rule.slots.len().max(1) > MAX_LABEL_LIMITS {
                 return Err(Invalid::TooManyLabelLimits.into());
             }
             self.request.label_limits.extend(scopes.into_iter().map(|scope| {
                 let mut limit = LabelLimit::only(scope, rule.grid, rule.labels.clone());
+                limit.slots.clone_from(&rule.slots);
                 (limit.exclude, limit.stream, limit.optional) = (rule.exclude, rule.stream, rule.optional);
                 limit
             }));
@@ -53,7 +54,8 @@ impl Resolver<'_> {
 
 /// The limit to one label in one direction of a link.
 pub(super) fn one_label(link: Attachment, stream: Stream, label: Label) -> LabelLimit {
-    let mut limit = LabelLimit::only(scope(link), label.grid(), (label.n()..=label.n()).into());
+    let mut limit = LabelLimit::only(scope(link), label.grid(), LabelSet::new());
+    limit.insert(label);
     limit.stream = Some(stream);
     limit
 }

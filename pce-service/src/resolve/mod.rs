@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use gmpls::Width;
-use rwa_core::{Endpoint, Gbps, Request, Route, Signals, Ted};
+use rwa_core::{Endpoint, Gbps, InterLayer, Request, Route, Signals, Ted};
 
 use crate::failure::{Cause, Failure, Invalid, NoPath, Part};
 use crate::keys::{Keys, PathKey};
@@ -26,6 +26,8 @@ pub(crate) struct Resolved<'a> {
     pub spec: &'a PathSpec,
     pub request: Request,
     pub shares: Option<Shares>,
+    /// Its leave to use new lightpaths, if it can have any.
+    pub inter_layer: Option<Box<InterLayer>>,
     /// The LSP that is reoptimised.
     pub existing: Option<Box<(Request, Route)>>,
     /// The signals of the two ends without the exclusions that are optional.
@@ -87,7 +89,7 @@ type Resolution<T = ()> = Result<T, Stop>;
 impl PathSpec {
     /// The engine's request on a TED, for a caller that searches by itself, as a planner does.
     ///
-    /// It says nothing of `segments`, `split` and `existing`, and knows no path key.
+    /// It says nothing of `segments`, `split`, `inter_layer` and `existing`, and knows no path key.
     pub fn request(&self, ted: &Ted) -> Result<Request, Failure> {
         let resolved = resolve(ted, None, Effort::Full, self);
         resolved.map(|member| member.request).map_err(|stop| stop.failure().unwrap_or(Cause::Unavailable.into()))
@@ -114,16 +116,21 @@ pub(crate) fn resolve<'a>(
     (request.setup_priority, request.backup) = (spec.priority, spec.backup);
     (request.metric, request.objective, request.assignment) = (spec.metric, spec.objective, spec.assignment);
     (request.bounds, request.affinities, request.protection) = (spec.bounds.clone(), spec.affinities, spec.protection);
+    request.preferred_protection = spec.preferred_protection;
     carry(&mut request, spec.bandwidth);
+    request.margin = spec.margin;
+    spec.mode.as_deref().map_or(Ok(()), |name| fix_mode(ted, &mut request, name))?;
 
-    let mut resolver = Resolver { ted, keys, effort, request: &mut request, scans: 0 };
+    let mut resolver = Resolver { ted, keys, effort, request: &mut request, scans: 0, excluded_ports: Vec::new() };
     resolver.limit_labels(&spec.labels).map_err(|stop| stop.within(Part::Labels))?;
     resolver.pass_all(&spec.via).map_err(|stop| stop.within(Part::Via))?;
     let fallback_signals = resolver.exclude(&spec.exclude).map_err(|stop| stop.within(Part::Exclude))?;
     let shares = spec.split.map_or(Ok(None), |split| shares(resolver.request, split))?;
     resolver.choose_layer(spec)?;
-    let existing = spec.existing.as_ref().map(|existing| resolver.existing(existing)).transpose()?;
-    Ok(Resolved { spec, request, shares, existing, fallback_signals })
+    spec.client_layer.map_or(Ok(()), |client| resolver.adapt(client))?;
+    let inter_layer = resolver.cross_layers(spec)?;
+    let existing = spec.existing.as_ref().map(|existing| resolver.existing(spec, existing)).transpose()?;
+    Ok(Resolved { spec, request, shares, inter_layer, existing, fallback_signals })
 }
 
 /// An address may be of any network, but a name that this one lacks is a mistake.
@@ -134,10 +141,26 @@ fn locate(ted: &Ted, place: &Place) -> Resolution<Option<Endpoint>> {
     }
 }
 
+fn is_in_bank(ted: &Ted, place: &Endpoint) -> bool {
+    place.port.is_some_and(|port| ted.node(place.node).bank_of(port).is_some())
+}
+
+/// Gives a place's port to the end that is at its node.
+fn end_at(request: &mut Request, place: &Endpoint) {
+    let ends = [&mut request.source, &mut request.destination];
+    ends.into_iter().filter(|end| end.node == place.node).for_each(|end| end.port = place.port);
+}
+
 /// A rate of zero is no constraint (RFC 5440, 7.7), unless the way back has one.
 fn carry(request: &mut Request, Bandwidth { rate, reverse_rate, width }: Bandwidth) {
     request.rate = rate.filter(|rate| rate.0 != 0.0).or(reverse_rate.map(|_| Gbps(0.0)));
     (request.reverse_rate, request.width) = (reverse_rate, width);
+}
+
+fn fix_mode(ted: &Ted, request: &mut Request, name: &str) -> Result<(), Invalid> {
+    let id = ted.mode_named(name).ok_or_else(|| Invalid::unknown_mode(ted, name))?;
+    (request.mode, request.rate) = (Some(id), request.rate.or(Some(ted.modes()[id.index()].rate)));
+    Ok(())
 }
 
 fn shares(request: &Request, Split { max_paths, least: minimum }: Split) -> Resolution<Option<Shares>> {
@@ -167,6 +190,8 @@ struct Resolver<'a> {
     effort: Effort,
     request: &'a mut Request,
     scans: u32,
+    /// Busy ports of the banks at its ends, which a reoptimisation must not free.
+    excluded_ports: Vec<Endpoint>,
 }
 
 impl Resolver<'_> {
@@ -186,6 +211,11 @@ impl Resolver<'_> {
         [&self.request.source, &self.request.destination]
             .iter()
             .any(|end| (end.node, end.port) == (place.node, place.port))
+    }
+
+    /// Whether a place is a port of a bank, at an end that names no port.
+    fn may_choose(&self, place: &Endpoint) -> bool {
+        is_in_bank(self.ted, place) && self.is_endpoint(&place.node.into())
     }
 
     fn hidden(&self, key: PathKey) -> Option<Arc<PathSegment>> {

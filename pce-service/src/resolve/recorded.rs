@@ -3,16 +3,18 @@
 use gmpls::Layer;
 use rwa_core::{Attachment, Endpoint, NodeId, RecordedHop, Request, Route, Stream, Ted};
 
-use super::{Resolution, Resolver, carry, locate};
+use super::{Resolution, Resolver, carry, end_at, is_in_bank, locate};
 use crate::path_segment::{Detail, PathSegment};
 use crate::place::{Address, neighbour};
-use crate::query::{Bandwidth, Existing, Recorded};
+use crate::query::{Bandwidth, Existing, PathSpec, Recorded};
 
 impl Resolver<'_> {
-    pub(super) fn existing(&mut self, existing: &Existing) -> Resolution<Box<(Request, Route)>> {
+    pub(super) fn existing(&mut self, spec: &PathSpec, existing: &Existing) -> Resolution<Box<(Request, Route)>> {
         self.scan()?;
         let (ted, asked) = (self.ted, &*self.request);
         let mut lsp = Request::new(asked.source.clone(), asked.destination.clone());
+        // A port that only a waypoint names may be another LSP's.
+        [lsp.source.port, lsp.destination.port] = [&spec.from, &spec.to].map(|end| end.endpoint(ted)?.port);
         (lsp.bidirectional, lsp.setup_priority) = (asked.bidirectional, asked.setup_priority);
         let same = Bandwidth { rate: asked.rate, reverse_rate: asked.reverse_rate, width: asked.width };
         carry(&mut lsp, existing.bandwidth.unwrap_or(same));
@@ -24,6 +26,13 @@ impl Resolver<'_> {
                     self.hidden(key).iter().flat_map(|segment| record(segment)).try_for_each(|it| walk.visit(&it))?;
                 }
                 entry => walk.visit(entry)?,
+            }
+        }
+        for entry in &existing.route {
+            let Recorded::Place(place) = entry else { continue };
+            let is_freed = |port: &Endpoint| is_in_bank(ted, port) && !self.excluded_ports.contains(port);
+            if let Some(port) = place.endpoint(ted).filter(is_freed) {
+                end_at(&mut lsp, &port);
             }
         }
         let layer = asked.layer.or_else(|| self.source_layers().first().copied()).unwrap_or(Layer::PACKET);

@@ -5,7 +5,7 @@ use rwa_core::{Attachment, LabelLimit, Request, Stream, Waypoint};
 
 use super::exclusions::Resources;
 use super::labels::one_label;
-use super::{Resolution, Resolver};
+use super::{Resolution, Resolver, end_at};
 use crate::failure::{Cause, Invalid};
 use crate::place::{Area, neighbour, nodes_within};
 use crate::query::Via;
@@ -46,10 +46,12 @@ impl Resolver<'_> {
         waypoint.strict = strict;
         waypoint.nodes = match area {
             Area::Place(place) => {
+                let end = place.endpoint(self.ted);
+                if let Some(port) = end.as_ref().filter(|end| self.may_choose(end)) {
+                    end_at(self.request, port);
+                }
                 // A port that ends no link is on the path only as an endpoint's add or drop port.
-                let end = place
-                    .endpoint(self.ted)
-                    .filter(|end| end.port.is_none() || link.is_some() || self.is_endpoint(end));
+                let end = end.filter(|end| end.port.is_none() || link.is_some() || self.is_endpoint(end));
                 end.map(|end| end.node).into_iter().collect()
             }
             &Area::Prefix(prefix) => {
@@ -89,7 +91,7 @@ impl Resolver<'_> {
         for &(stream, label) in labels {
             match limits.iter_mut().find(|earlier| earlier.stream == Some(stream)) {
                 None => limits.push(one_label(link, stream, label)),
-                Some(earlier) if earlier.grid == label.grid() => earlier.labels.insert(label.n()),
+                Some(earlier) if earlier.grid == label.grid() => earlier.insert(label),
                 Some(_) => return Err(Invalid::MixedGrids.into()),
             }
         }

@@ -136,9 +136,18 @@ impl Object {
         }
     }
 
-    /// The error with which this object fails its request: it is invalid, or unknown and mandatory.
+    /// The error with which this object fails its request: it is malformed, or it is mandatory and cannot be read.
+    ///
+    /// An optional constraint with an impossible value, such as a rate of -1, can be ignored (RFC 5440, 7.2).
     pub fn refusal(&self) -> Option<ErrorCode> {
-        self.error().filter(|_| self.mandatory || matches!(self.body, Body::Invalid(..)))
+        let is_malformed = match &self.body {
+            Body::Invalid(_, Fault::GeneralizedBandwidth(gmpls::FieldError::Invalid(_))) => false,
+            Body::Invalid(raw, Fault::Field(_) | Fault::Gmpls(gmpls::FieldError::Invalid(_))) => {
+                !matches!(raw.class, ObjectClass::BANDWIDTH | ObjectClass::LOAD_BALANCING | ObjectClass::LSPA)
+            }
+            body => matches!(body, Body::Invalid(..)),
+        };
+        self.error().filter(|_| self.mandatory || is_malformed)
     }
 
     pub(crate) fn decode(class: u8, type_and_flags: u8, body: &[u8]) -> Self {

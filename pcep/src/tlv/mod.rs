@@ -55,6 +55,10 @@ pub enum Tlv {
     Protection(Protection),
     /// In OPEN: that the sender takes the extensions of RFC 8779, with its flags (zero, if stateless).
     GmplsCapability(u32),
+    /// In LSPA: its E flag, which makes `local_protection` binding either way (RFC 9488, 5).
+    ///
+    /// It is sent as that flag, and so has the reserved type 0.
+    ProtectionEnforcement,
     /// Any other, with its value.
     Unknown(TlvType, Vec<u8>),
 }
@@ -79,6 +83,7 @@ impl Tlv {
             Self::LabelSet(_) => TlvType::LABEL_SET,
             Self::Protection(_) => TlvType::PROTECTION,
             Self::GmplsCapability(_) => TlvType::GMPLS_CAPABILITY,
+            Self::ProtectionEnforcement => TlvType(0),
             Self::Unknown(kind, _) => *kind,
         }
     }
@@ -150,6 +155,7 @@ impl Tlv {
             }
             Self::LabelSet(labels) => out.field(labels),
             Self::Protection(protection) => protection.encode(out),
+            Self::ProtectionEnforcement => {}
             Self::Unknown(_, value) => out.bytes(value),
         }
         out.set_length(start - 2, start);
@@ -169,7 +175,7 @@ pub(crate) fn decode_all(body: &mut Reader<'_>) -> Result<Vec<Tlv>, Fault> {
 }
 
 pub(crate) fn encode_all(tlvs: &[Tlv], out: &mut Writer<'_>) {
-    for tlv in tlvs {
+    for tlv in tlvs.iter().filter(|tlv| !matches!(tlv, Tlv::ProtectionEnforcement)) {
         tlv.encode(out);
     }
 }

@@ -131,7 +131,7 @@ impl Bounds {
         }
     }
 
-    /// Starts afresh, as metrics or lengths have changed.
+    /// Starts afresh, as metrics, lengths or noise have changed.
     pub fn forget(&mut self) {
         self.kept = Kept::new(Arc::clone(&self.kept.open));
     }

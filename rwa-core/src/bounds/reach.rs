@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::Openings;
 use crate::impairment::Impairment;
-use crate::topology::{EdgeId, Topology, section, starts};
+use crate::topology::{EdgeId, Reach, Topology, section, starts};
 use crate::{Metric, NodeId};
 
 /// Where cost runs against length, the ways can be exponentially many. The last stands for all dearer ones.
@@ -25,7 +25,7 @@ pub(crate) struct Origin {
     pub end: End,
     pub metric: Metric,
     pub bidirectional: bool,
-    pub reach: Option<Impairment>,
+    pub reach: Option<Reach>,
 }
 
 /// For each node, the ways between it and one end that no other beats in both cost and impairment at the node.
@@ -46,10 +46,10 @@ struct Arcs {
 impl Arcs {
     fn new(topology: &Topology, costs: &[u32], open: &Openings, origin: Origin) -> Self {
         let (mut all, mut first) = (Vec::with_capacity(costs.len()), vec![0]);
+        let impairments = origin.reach.map(|reach| topology.impairments(reach.measure, origin.bidirectional));
         for node in topology.node_ids() {
             let mut add = |edge: EdgeId, next| {
-                let suffered =
-                    origin.reach.map_or(Impairment::NONE, |_| topology.impairment(edge, origin.bidirectional));
+                let suffered = impairments.map_or(Impairment::NONE, |all| all.of(edge));
                 all.extend(open.edges[edge.index()].then_some((next, costs[edge.index()], suffered)));
             };
             match origin.end {
@@ -66,7 +66,7 @@ impl ReachBounds {
     /// `costs` are those of the edges.
     pub fn new(topology: &Topology, costs: &[u32], open: &Openings, origin: Origin) -> Self {
         let arcs = Arcs::new(topology, costs, open, origin);
-        let reach = origin.reach.unwrap_or(Impairment::NONE);
+        let reach = origin.reach.map_or(Impairment::NONE, |reach| reach.limit);
         let mut least: Vec<Option<Impairment>> = vec![None; topology.node_count()];
         let mut counts = vec![0; least.len()];
         let is_beaten = |least: Option<Impairment>, own| least.is_some_and(|least| least.is_no_worse_than(own));

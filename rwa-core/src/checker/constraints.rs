@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use gmpls::{Grid, Label, Width};
+
 use super::spectrum::Centre;
 use super::{Case, Lane, Verdict, Violation, require};
-use crate::{LabelLimit, Resource, Scope, Waypoint};
+use crate::{LabelLimit, Metric, Resource, Scope, Waypoint};
 
 pub(super) fn check(case: &Case) -> Verdict {
     let request = case.request;
@@ -17,6 +19,13 @@ pub(super) fn check(case: &Case) -> Verdict {
     }
     for bound in &request.bounds {
         require(case.route.metric(case.ted, bound.metric) <= bound.max, Violation::Bound(bound.metric))?;
+    }
+    if request.require_figures
+        && request.bounds.iter().map(|it| it.metric).chain([request.metric]).any(|it| it == Metric::Delay)
+    {
+        for Lane { id, attributes, .. } in case.lanes.iter().map(|lanes| &lanes[0]) {
+            require(attributes.delay_us.is_some() || attributes.length.is_some(), Violation::Figures(*id))?;
+        }
     }
     check_waypoints(case)
 }
@@ -33,10 +42,27 @@ fn check_lane(case: &Case, hop: usize, lane: &Lane) -> Verdict {
 
     let Some(label) = lane.label else { return Ok(()) };
     for limit in case.request.label_limits.iter().filter(|limit| binds(case, limit, hop, lane)) {
-        let listed = limit.labels.iter().any(|n| Centre::new(limit.grid, n) == Centre::of(label));
-        require(listed != limit.exclude, Violation::LabelLimit(lane.id, limit.scope))?;
+        require(names(limit, label) != limit.exclude, Violation::LabelLimit(lane.id, limit.scope))?;
     }
     Ok(())
+}
+
+/// Whether a label is one that a limit allows, or shares spectrum with one that it excludes.
+fn names(limit: &LabelLimit, label: Label) -> bool {
+    let meets = |n, width| match (Centre::new(limit.grid, n), Centre::of(label), label.width().zip(width)) {
+        (Centre::Dense(theirs), Centre::Dense(own), Some((one, other))) if limit.exclude => {
+            own.abs_diff(theirs) < u32::from(one.m()) + u32::from(Width::m(other))
+        }
+        (theirs, own, Some((one, other))) if label.grid() == Grid::Flexi && limit.grid == Grid::Flexi => {
+            own == theirs && one == other
+        }
+        (theirs, own, _) => own == theirs,
+    };
+    match (limit.grid, &limit.slots[..]) {
+        (Grid::Dwdm(spacing), _) => limit.labels.iter().any(|n| meets(n, Some(spacing.width()))),
+        (_, []) => limit.labels.iter().any(|n| meets(n, None)),
+        (_, slots) => slots.iter().any(|(width, centres)| centres.iter().any(|n| meets(n, Some(*width)))),
+    }
 }
 
 fn binds(case: &Case, limit: &LabelLimit, hop: usize, lane: &Lane) -> bool {
@@ -54,10 +80,13 @@ fn binds(case: &Case, limit: &LabelLimit, hop: usize, lane: &Lane) -> bool {
 fn uses(case: &Case, hops: Range<usize>, resource: Resource) -> bool {
     hops.clone().any(|index| {
         let hop = &case.route.hops[index];
+        let below = case.ted.link(hop.link).carrier.as_deref();
+        let (fibres, nodes) = below.map_or((&[][..], &[][..]), |below| (&below.fibres, &below.nodes));
+        let mut fibres = fibres.iter().copied().chain([(hop.link, hop.fibre)]);
         match resource {
-            Resource::Node(node) => index > hops.start && case.nodes[index] == node,
-            Resource::Link(link) => hop.link == link,
-            Resource::Fibre(link, fibre) => hop.link == link && hop.fibre == fibre,
+            Resource::Node(node) => nodes.contains(&node) || index > hops.start && case.nodes[index] == node,
+            Resource::Link(link) => fibres.any(|(own, _)| own == link),
+            Resource::Fibre(link, fibre) => fibres.any(|own| own == (link, fibre)),
             Resource::Srlg(group) => case.lanes[index].iter().any(|lane| lane.attributes.srlgs.contains(&group)),
         }
     })

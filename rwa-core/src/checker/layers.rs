@@ -15,7 +15,9 @@ pub(super) fn check(case: &Case) -> Verdict {
             let terminal = end.node == case.request.source.node || end.node == case.request.destination.node;
             let mut fitting = descriptors(lane.link, end);
             fitting.retain(|descriptor| fits(case, descriptor, terminal));
-            require(!fitting.is_empty(), Violation::Descriptor(end.node, lane.id))?;
+            let is_light_in_light =
+                layer.switching >= Switching::Lsc && lane.link.carrier.is_some() && lane.link.band.is_none();
+            require(!fitting.is_empty() && !is_light_in_light, Violation::Descriptor(end.node, lane.id))?;
             if terminal {
                 terminations.push(fitting.iter().map(|descriptor| descriptor.layer.switching).collect::<Vec<_>>());
             }
@@ -36,6 +38,7 @@ fn requested_layer(case: &Case) -> Layer {
     let pinned = source.port.and_then(|port| ted.attachment(source.node, port));
     let own = ted.attachments(source.node).iter().filter(|end| pinned.is_none_or(|pinned| pinned.link == end.link));
     let lowest = own
+        .filter(|end| pinned.is_some() || ted.link(end.link).carrier.is_none())
         .flat_map(|end| descriptors(ted.link(end.link), ted.link(end.link).tail(end.outgoing)))
         .map(|descriptor| descriptor.layer)
         .min_by_key(|layer| (layer.switching, layer.encoding));
@@ -56,19 +59,21 @@ fn fits(case: &Case, descriptor: &Descriptor, terminal: bool) -> bool {
     if end.switching > lsp.switching || (end.switching < lsp.switching && !terminal) {
         return false;
     }
-    let every_rate = |holds: &dyn Fn(Gbps) -> bool| case.lanes[0].iter().filter_map(|lane| lane.rate).all(holds);
     let max = descriptor.max_lsp.map(|levels| levels[case.request.setup_priority.index()]);
-    let at_most_max = max.is_none_or(|max| every_rate(&|rate| rate.fits(max)));
-    let at_least = |limit: Option<Gbps>| limit.is_none_or(|limit| every_rate(&|rate| limit.fits(rate)));
+    let between = |min: Option<Gbps>| {
+        let holds = |rate: Gbps| min.is_none_or(|min| min.fits(rate)) && max.is_none_or(|max| rate.fits(max));
+        let mut rates = case.lanes[0].iter().filter_map(|lane| lane.rate);
+        rates.all(|rate| holds(rate) || lsp.switching >= Switching::Lsc && holds(rate.without_overhead()))
+    };
 
     match (lsp.switching, end.encoding) {
-        (Switching::Lsc | Switching::Fsc, Encoding::Lambda) => lsp.encoding != Encoding::Fiber && at_most_max,
-        (Switching::Fsc, Encoding::Fiber) => at_most_max,
+        (Switching::Lsc | Switching::Fsc, Encoding::Lambda) => lsp.encoding != Encoding::Fiber && between(None),
+        (Switching::Fsc, Encoding::Fiber) => between(None),
         (Switching::Lsc, Encoding::Fiber) => false,
-        (Switching::Lsc | Switching::Fsc, framing) => framing == lsp.encoding && at_most_max && at_least(max),
+        (Switching::Lsc | Switching::Fsc, framing) => framing == lsp.encoding && between(max),
         (switching, framing) => {
             let mapped = (switching, lsp.encoding, framing) == (Switching::Tdm, Encoding::Ethernet, Encoding::Sdh);
-            (framing == lsp.encoding || (mapped && !terminal)) && at_most_max && at_least(descriptor.min_lsp)
+            (framing == lsp.encoding || (mapped && !terminal)) && between(descriptor.min_lsp)
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Says whether a route keeps the rules. It shares no code with the searches.
 
+mod add_drop;
 mod constraints;
 mod layers;
 mod nodes;
+mod noise;
 mod ports;
 mod spectrum;
 mod violation;
@@ -12,7 +14,7 @@ use std::collections::HashSet;
 use gmpls::Label;
 pub use violation::Violation;
 
-use crate::{Attributes, Cost, Direction, Fibre, Gbps, Hop, Link, LinkId, NodeId, Request, Route, Stream, Ted};
+use crate::{Attributes, Cost, Direction, Fibre, Gbps, Hop, Link, LinkId, NodeId, PoolId, Request, Route, Stream, Ted};
 
 type Verdict = Result<(), Violation>;
 
@@ -21,11 +23,21 @@ type Verdict = Result<(), Violation>;
 /// It does not ask whether the route is the best one, nor whether it honours what the request only prefers.
 pub fn check(ted: &Ted, request: &Request, route: &Route) -> Result<(), Violation> {
     let case = Case::new(ted, request, route)?;
+    check_case(&case)?;
+    add_drop::check(&case)
+}
+
+/// The same, but for whether it takes add/drop ports that are free.
+pub(crate) fn check_without_banks(ted: &Ted, request: &Request, route: &Route) -> Verdict {
+    check_case(&Case::new(ted, request, route)?)
+}
+
+fn check_case(case: &Case) -> Verdict {
     case.check_pinned_ports()?;
-    layers::check(&case)?;
-    spectrum::check(&case)?;
-    nodes::check(&case)?;
-    constraints::check(&case)?;
+    layers::check(case)?;
+    spectrum::check(case)?;
+    nodes::check(case)?;
+    constraints::check(case)?;
     case.check_cost()
 }
 
@@ -67,6 +79,7 @@ impl<'a> Lane<'a> {
         let fibre = link.fibres.get(hop.fibre.index()).ok_or(Violation::Unknown(hop.link))?;
         let attributes = link.attributes(direction).filter(|attributes| attributes.up && fibre.spectrum(direction).up);
         let attributes = attributes.ok_or(Violation::Down(hop.link))?;
+        require(!fibre.busy, Violation::Busy(hop.link))?;
         Ok(Self { stream, id: hop.link, link, direction, attributes, fibre, label, rate })
     }
 }
@@ -92,6 +105,14 @@ impl<'a> Case<'a> {
 
     fn last_hop(&self) -> usize {
         self.lanes.len() - 1
+    }
+
+    /// Whether the node where a hop starts makes the signal afresh, in each direction.
+    fn regenerates(&self, index: usize) -> bool {
+        let (hop, pools) = (&self.route.hops[index], &self.ted.node(self.nodes[index]).pools);
+        let is_regenerator =
+            |pool: Option<PoolId>| pool.and_then(|pool| pools.get(pool.index())).is_some_and(|pool| pool.regenerator);
+        is_regenerator(hop.converter) && (!self.request.bidirectional || is_regenerator(hop.upstream_converter))
     }
 
     fn all_lanes(&self) -> impl Iterator<Item = &Lane<'a>> {

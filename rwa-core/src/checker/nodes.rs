@@ -3,7 +3,7 @@
 use super::ports::Gate;
 use super::spectrum::{Centre, is_inside};
 use super::{Case, Lane, Verdict, Violation, require};
-use crate::{Endpoint, Matrix, NodeId, Pool, PoolId, Side, Stream};
+use crate::{Endpoint, Gbps, Matrix, NodeId, Pool, PoolId, Side, Stream};
 
 /// One direction of the signal in one node. At an endpoint without an add/drop port, one gate is missing.
 struct Crossing<'a> {
@@ -60,6 +60,7 @@ fn crossing<'a>(case: &Case<'a>, position: usize, stream: Stream) -> Crossing<'a
 
     let end: &Endpoint = if position == 0 { &case.request.source } else { &case.request.destination };
     let add_drop = end.port.filter(|&port| case.ted.attachment(end.node, port).is_none());
+    let add_drop = add_drop.or(case.route.bank_ports[usize::from(position > 0)]);
     match (gate(arriving, Side::In), gate(leaving, Side::Out)) {
         (None, Some(line)) => Crossing { entry: add_drop.map(|port| line.client(port)), exit: Some(line) },
         (Some(line), None) => Crossing { exit: add_drop.map(|port| line.client(port)), entry: Some(line) },
@@ -84,6 +85,9 @@ fn check_converter(case: &Case, node: NodeId, pool: PoolId, taken: u32, entry: &
         },
     );
     require(reachable && taken <= pool.free() && case.request.width.is_none(), Violation::Converter(node))?;
+    let max = pool.max_mbps.map_or(f64::MAX, |mbps| f64::from(mbps) / 1e3);
+    let fits = |rate: Gbps| [rate, rate.without_overhead()].iter().any(|rate| rate.fits(Gbps(max)));
+    require(case.request.rates().into_iter().flatten().all(fits), Violation::Converter(node))?;
     let ends = [&case.request.source, &case.request.destination];
     require(ends.iter().all(|end| pool.signals.is_compatible(&end.signals)), Violation::Signals(node))
 }

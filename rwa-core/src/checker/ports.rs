@@ -68,6 +68,7 @@ impl<'a> Gate<'a> {
                 |other: &Gate| other.is_in(&rule.ports) && other.label.map(Centre::of) == Some(Centre::of(label));
             rule.labels.as_ref().is_none_or(|allowed| is_inside(label, allowed))
                 && rule.max_channels.is_none_or(|max| lit.len() <= max as usize)
+                && rule.max_signals.is_none_or(|max| signals(&self.lit(), label) < max as usize)
                 && rule.max_range.is_none_or(|max| range <= max)
                 && can_make(rule, label)
                 && !(rule.exclusive && (returning.is_some_and(collides) || self.is_lit_elsewhere(&rule.ports, label)))
@@ -75,7 +76,8 @@ impl<'a> Gate<'a> {
     }
 
     fn lit(&self) -> LabelSet {
-        let Some((Link { band: Some(band), .. }, fibre, direction)) = self.line else { return LabelSet::new() };
+        let Some((link, fibre, direction)) = self.line else { return self.added_or_dropped() };
+        let Some(band) = &link.band else { return LabelSet::new() };
         let spectrum = fibre.spectrum(direction);
         let lit = band.labels.difference(&spectrum.free(band));
         if !matches!(spectrum.occupancy, Occupancy::Available(_)) {
@@ -84,8 +86,32 @@ impl<'a> Gate<'a> {
         self.rules(None).filter_map(|rule| rule.labels.as_ref()).fold(lit, |lit, allowed| lit.intersection(allowed))
     }
 
+    /// What is lit on an add/drop port, in the grid of the gate's label.
+    fn added_or_dropped(&self) -> LabelSet {
+        let mut ports = self.ted.node(self.node).lit_ports.iter();
+        let Some(lit) = ports.find(|lit| lit.port == self.port && lit.side == self.side) else {
+            return LabelSet::new();
+        };
+        match self.label {
+            Some(like @ Label::Dwdm { spacing, .. }) if add_drop_grid(self.ted, self.node) == Grid::Flexi => {
+                let near = |slice: i16| [-1, 0, 1].map(|step| slice / (2 * spacing.width().m() as i16) + step);
+                let covering =
+                    |slice| near(slice).into_iter().filter(move |&n| overlaps(like.with_n(n), Grid::Flexi, slice));
+                lit.labels.iter().flat_map(covering).collect()
+            }
+            _ => lit.labels.clone(),
+        }
+    }
+
     /// Whether another port of the set has light on this side that overlaps `label`.
     fn is_lit_elsewhere(&self, ports: &PortSet, label: Label) -> bool {
+        let mut clients =
+            self.ted.node(self.node).lit_ports.iter().filter(|lit| {
+                lit.side == self.side && ports.contains(lit.port) && self.names().all(|own| own != lit.port)
+            });
+        if clients.any(|lit| meets_add_drop_labels(self.ted, self.node, label, &lit.labels)) {
+            return true;
+        }
         self.ted.attachments(self.node).iter().filter(|end| end.fibre.is_none()).any(|end| {
             let link = self.ted.link(end.link);
             let direction = if self.side == Side::Out { end.outgoing } else { end.outgoing.opposite() };
@@ -97,6 +123,30 @@ impl<'a> Gate<'a> {
             })
         })
     }
+}
+
+/// Whether a label shares spectrum with some that the add/drop ports of a node count.
+pub(super) fn meets_add_drop_labels(ted: &Ted, node: NodeId, label: Label, lit: &LabelSet) -> bool {
+    let grid = if label.grid() == Grid::Cwdm { Grid::Cwdm } else { add_drop_grid(ted, node) };
+    lit.iter().any(|unit| overlaps(label, grid, unit))
+}
+
+fn add_drop_grid(ted: &Ted, node: NodeId) -> Grid {
+    let bands = ted.attachments(node).iter().filter_map(|end| ted.link(end.link).band.as_ref());
+    bands.map(|band| band.grid).reduce(|one, other| if one == other { one } else { Grid::Flexi }).unwrap_or(Grid::Flexi)
+}
+
+/// The fewest signals no wider than `like` that would light just these labels.
+fn signals(lit: &LabelSet, like: Label) -> usize {
+    let widest = units(like).count();
+    let (mut count, mut room) = (0, 0);
+    for unit in lit.iter() {
+        if room == 0 || !lit.contains(unit - 1) {
+            (count, room) = (count + 1, widest);
+        }
+        room -= 1;
+    }
+    count
 }
 
 /// RFC 8363, 4.2.

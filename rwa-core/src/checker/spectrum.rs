@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use gmpls::{Grid, Label, LabelSet, Spacing, Switching, Width};
 
 use super::{Case, Lane, Verdict, Violation, require};
-use crate::{Band, Mode, PoolId};
+use crate::{Band, Mode};
 
 /// A centre frequency, which compares across grids.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,25 +50,36 @@ pub(super) fn check(case: &Case) -> Verdict {
         Some(&Band { grid: Grid::Dwdm(spacing), .. }) => spacing,
         _ => Spacing::Ghz50,
     };
-    let width = case.request.width.or(mode.map(|mode| mode.width)).unwrap_or(spacing.width());
+    let width = case.request.width.or(mode.map(|mode| mode.width)).unwrap_or_else(|| named_width(case, spacing));
+    let has_banks = [0, case.lanes.len()].iter().any(|&end| !case.ted.node(case.nodes[end]).banks.is_empty());
     for hop in &case.route.hops {
         if !case.request.bidirectional {
             require(hop.upstream_label.is_none(), Violation::LabelFormat(hop.link))?;
-        } else if !case.request.split_labels || mode.is_some() {
+        } else if !case.request.split_labels || mode.is_some() || has_banks {
             require(hop.upstream_label == hop.label, Violation::SplitLabels(hop.link))?;
         }
     }
     case.all_lanes().try_for_each(|lane| check_lane(case, lane, width))?;
-    mode.map_or(Ok(()), |mode| check_reach(case, mode))
+    mode.map_or(Ok(()), |mode| check_reach(case, mode).and_then(|()| super::noise::check(case, mode)))
+}
+
+/// The width of a lightpath that nothing else sets: that of the grid, or of a slot that the request allows.
+fn named_width(case: &Case, spacing: Spacing) -> Width {
+    let allowed = case.request.label_limits.iter().filter(|limit| !limit.exclude).flat_map(|limit| &limit.slots);
+    let widths = || allowed.clone().map(|&(width, _)| width).chain([spacing.width()]);
+    let slot = case.all_lanes().find_map(|lane| lane.label.filter(|label| label.grid() == Grid::Flexi)?.width());
+    slot.map_or(widths().min(), |slot| widths().find(|&width| width == slot)).unwrap_or(spacing.width())
 }
 
 fn mode<'a>(case: &Case<'a>) -> Result<Option<&'a Mode>, Violation> {
-    let by_rate = case.request.rate.is_some() && case.request.width.is_none();
+    let by_rate = case.request.rate.is_some();
     if !(by_rate && case.route.layer.switching == Switching::Lsc) || case.ted.modes().is_empty() {
         return require(case.route.mode.is_none(), Violation::Mode).map(|()| None);
     }
     let mode = case.route.mode.and_then(|id| case.ted.modes().get(id.index())).ok_or(Violation::Mode)?;
-    require(case.lanes[0].iter().filter_map(|lane| lane.rate).all(|rate| rate.fits(mode.rate)), Violation::Mode)?;
+    require(case.lanes[0].iter().filter_map(|lane| lane.rate).all(|rate| mode.carries(rate)), Violation::Mode)?;
+    require(case.request.width.is_none_or(|slot| mode.width <= slot), Violation::Mode)?;
+    require(case.request.mode.is_none_or(|only| Some(only) == case.route.mode), Violation::Mode)?;
     Ok(Some(mode))
 }
 
@@ -103,13 +114,12 @@ fn check_lane(case: &Case, lane: &Lane, width: Width) -> Verdict {
 fn check_reach(case: &Case, mode: &Mode) -> Verdict {
     let Some(reach) = mode.reach else { return Ok(()) };
     let mut stretch = 0_u64;
-    for ((hop, lanes), &node) in case.route.hops.iter().zip(&case.lanes).zip(&case.nodes) {
-        let regenerates = |pool: Option<PoolId>| {
-            pool.and_then(|pool| case.ted.node(node).pools.get(pool.index())).is_some_and(|pool| pool.regenerator)
-        };
-        if regenerates(hop.converter) && (!case.request.bidirectional || regenerates(hop.upstream_converter)) {
+    for (index, (hop, lanes)) in case.route.hops.iter().zip(&case.lanes).enumerate() {
+        if case.regenerates(index) {
             stretch = 0;
         }
+        let is_known = lanes.iter().all(|lane| lane.attributes.length.is_some() || lane.link.band.is_none());
+        require(is_known || !case.request.require_figures, Violation::Figures(hop.link))?;
         let longer = lanes.iter().filter_map(|lane| lane.attributes.length).map(|length| length.metres()).max();
         stretch = stretch.saturating_add(longer.unwrap_or(0));
         require(stretch <= reach.metres(), Violation::Reach(hop.link))?;

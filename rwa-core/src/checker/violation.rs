@@ -65,6 +65,9 @@ pub enum Violation {
     /// The signal runs out of reach on a link.
     #[error("the mode's reach ends on link {0}")]
     Reach(LinkId),
+    /// The signal from one node to another has too little GSNR, or cannot be received at all.
+    #[error("the signal from node {0} to node {1} lacks the GSNR that the mode needs")]
+    Noise(NodeId, NodeId),
     /// A link does not meet the affinities.
     #[error("link {0} does not meet the affinities")]
     Affinities(LinkId),
@@ -83,6 +86,15 @@ pub enum Violation {
     /// A label breaks a limit of this scope.
     #[error("a label on link {0} breaks a limit of the request")]
     LabelLimit(LinkId, Scope),
+    /// A grey link carries a lightpath already.
+    #[error("link {0} carries a lightpath already")]
+    Busy(LinkId),
+    /// The route lacks a port of a node's banks or has one that it should not, or the port or its label is taken.
+    #[error("the add/drop port in node {0} is missing, not wanted, or taken")]
+    AddDrop(NodeId),
+    /// A link lacks a length or a delay that the request requires.
+    #[error("link {0} lacks a length or a delay")]
+    Figures(LinkId),
     /// The route states another cost than this one, which it has.
     #[error("the route's true cost is {0}")]
     Cost(Cost),

@@ -5,7 +5,7 @@ use gmpls::LabelSet;
 use crate::channels::{Channels, bits};
 use crate::problem::{Bans, Problem, Step};
 use crate::rules::PortUse;
-use crate::{Endpoint, Engine, MatrixId, Request, Route, Side, Ted};
+use crate::{Engine, MatrixId, Port, Request, Route, Side, Ted};
 
 impl Route {
     /// For each hop, the n of every downstream label that is usable over its whole transparent segment.
@@ -31,15 +31,14 @@ impl Route {
         self.inspect(ted, request, |problem, steps| {
             let rules = problem.rules();
             let line = |step: &Step, side| (rules.edge_port(step.edge, side), step.channel);
-            let client = |(line, channel): (PortUse, _), end: &Endpoint| {
-                Some((line.client(end.port.filter(|&port| ted.attachment(end.node, port).is_none())?), channel))
-            };
+            let [add, drop] = self.add_drop_ports(ted, request);
+            let client = |(line, channel): (PortUse, _), port: Option<Port>| Some((line.client(port?), channel));
             let crossing = |index: usize| {
                 let entry = index.checked_sub(1).map(|before| line(&steps[before], Side::In));
                 let exit = steps.get(index).map(|step| line(step, Side::Out));
                 steps.get(index).is_none_or(|step| step.pools[0].is_none()).then_some(())?;
-                let (entry, before) = entry.or_else(|| client(exit?, &request.source))?;
-                let (exit, after) = exit.or_else(|| client((entry, before), &request.destination))?;
+                let (entry, before) = entry.or_else(|| client(exit?, add))?;
+                let (exit, after) = exit.or_else(|| client((entry, before), drop))?;
                 let channel =
                     Channels::only(problem.view.words(), if entry.labelling.is_some() { before } else { after });
                 let mut matrices = rules.matrices_between(&entry, &exit, &channel);

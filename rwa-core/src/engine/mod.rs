@@ -3,10 +3,14 @@
 mod along;
 mod inspect;
 mod prepare;
+mod quality;
 
+pub use quality::SectionQuality;
+
+use crate::problem::Bans;
 use crate::solver::Solver;
 use crate::work::Work;
-use crate::{Budget, Cause, Explanation, Method, NoPath, Request, Route, Ted, explain};
+use crate::{Budget, Cause, Explanation, Method, NoPath, Penalty, Request, Route, Ted, explain};
 
 /// Computes routes. It holds only settings: an answer depends on the request and the TED alone.
 ///
@@ -18,12 +22,14 @@ pub struct Engine {
     pub method: Method,
     /// The limit on each computation.
     pub budget: Budget,
+    /// The price of each new lightpath in a path across layers.
+    pub lightpath_penalty: Penalty,
 }
 
 impl Engine {
     /// An engine with the default budget.
     pub fn new(method: Method) -> Self {
-        Self { method, budget: Budget::default() }
+        Self { method, ..Self::default() }
     }
 
     /// The best route for a request.
@@ -50,7 +56,7 @@ impl Engine {
 
     /// Why a request has no path, and where, found by lifting one rule at a time.
     pub fn explain(&self, ted: &Ted, request: &Request) -> Explanation {
-        explain::explain(self.solver(ted), request)
+        explain::explain_along(self.solver(ted), request, Bans::default())
     }
 
     pub(crate) fn solver<'a>(&self, ted: &'a Ted) -> Solver<'a> {

@@ -1,6 +1,6 @@
 //! The names of what stands between a request and a path.
 
-use crate::{LinkId, Metric, NodeId, Scope};
+use crate::{LinkId, Metric, NodeId, Scope, Srlg};
 
 /// A rule or constraint that stands between a request and a path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -44,6 +44,14 @@ pub enum Cause {
     Bound(Metric),
     /// Its label limits of this scope.
     Labels(Scope),
+    /// Other lightpaths have the add/drop ports or the grey links that it needs.
+    PortsInUse,
+    /// Two members of a set must be diverse, and cannot keep off one link, node or SRLG.
+    Diversity,
+    /// The limits of a path across layers on its new lightpaths.
+    Lightpaths,
+    /// No mode that carries the rate has the GSNR that it needs.
+    Noise,
 }
 
 impl Cause {
@@ -61,6 +69,7 @@ impl Cause {
             Self::Restriction => "restriction",
             Self::Converters => "converters",
             Self::Reach => "reach",
+            Self::Noise => "noise",
             Self::Signals => "signals",
             Self::Port => "port",
             Self::Affinities => "affinities",
@@ -69,6 +78,9 @@ impl Cause {
             Self::Waypoints => "waypoints",
             Self::Bound(_) => "bound",
             Self::Labels(_) => "labels",
+            Self::PortsInUse => "ports_in_use",
+            Self::Diversity => "diversity",
+            Self::Lightpaths => "lightpaths",
         }
     }
 }
@@ -85,4 +97,13 @@ pub struct Explanation {
     pub node: Option<NodeId>,
     /// The link on which it fails, if it fails on one.
     pub link: Option<LinkId>,
+    /// The group that diverse paths would share.
+    pub srlg: Option<Srlg>,
+}
+
+impl Explanation {
+    /// One that names no place.
+    pub(crate) fn new(cause: Cause, message: String) -> Self {
+        Self { cause, message, node: None, link: None, srlg: None }
+    }
 }

@@ -28,7 +28,7 @@ pub(super) fn variant(solver: &Solver, request: &Request, route: &Route) -> Vari
 
 /// `None` if the rule is one on the whole path.
 pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, cause: Cause) -> Option<Failure> {
-    if cause == Cause::Reach {
+    if matches!(cause, Cause::Reach | Cause::Noise) {
         return None;
     }
     let (ted, variant) = (solver.ted, variant(solver, request, route));
@@ -38,7 +38,7 @@ pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, c
     let bans = if solver.relaxation.labels || cause == Cause::Spectrum {
         Bans::default()
     } else {
-        Bans::on_fibres_of(ted, route)
+        Bans { bank_ports: [None; 2], ..Bans::on_fibres_of(ted, route) }
     };
     let problem = Problem::new(ted, request, variant, &view, &bans);
     if cause == Cause::Layer {
@@ -49,7 +49,7 @@ pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, c
         destination: Endpoint { port: None, ..request.destination.clone() },
         ..request.clone()
     };
-    let line = Problem::new(ted, &without_ports, variant, &view, &bans);
+    let line = Problem::new(ted, &without_ports, Variant { banks: [false; 2], ..variant }, &view, &bans);
 
     let mut carried = Channels::any(view.words());
     for (index, &edge) in edges.iter().enumerate() {
@@ -76,7 +76,8 @@ pub(super) fn first_failure(solver: &Solver, request: &Request, route: &Route, c
 /// Whether the source's own port reaches an edge.
 fn leaves_source(problem: &Problem, without_ports: &Request, edge: EdgeId) -> bool {
     let request = Request { source: problem.request.source.clone(), ..without_ports.clone() };
-    !bits::is_empty(&Problem::new(problem.ted, &request, problem.variant, problem.view, Bans::NONE).open(edge))
+    let variant = Variant { banks: [problem.variant.banks[0], false], ..problem.variant };
+    !bits::is_empty(&Problem::new(problem.ted, &request, variant, problem.view, Bans::NONE).open(edge))
 }
 
 /// The first link end that cannot carry the LSP, or the egress if it only disagrees with the ingress.

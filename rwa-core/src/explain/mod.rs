@@ -3,12 +3,16 @@
 mod cause;
 mod locate;
 mod modes;
+mod noise;
 mod relaxed_request;
 mod wording;
 
 pub use cause::{Cause, Explanation};
 use relaxed_request::{RelaxedRequest, applicable, needed_together};
 
+pub(crate) use wording::shared_by_every_route;
+
+use crate::problem::Bans;
 use crate::solver::{Solver, validate};
 use crate::{Request, Route};
 
@@ -35,15 +39,15 @@ pub(crate) fn diagnose(mut solver: Solver, request: &Request) -> Vec<Cause> {
     }
 }
 
-pub(crate) fn explain(mut solver: Solver, request: &Request) -> Explanation {
-    let ted = solver.ted;
-    let general = |cause, message| Explanation { cause, message, node: None, link: None };
+/// Why no route that keeps to `bans` will do.
+pub(crate) fn explain_along(mut solver: Solver, request: &Request, bans: Bans) -> Explanation {
+    let (ted, general) = (solver.ted, Explanation::new);
     if let Err(invalid) = validate(ted, request) {
         return general(Cause::Invalid, invalid.to_string());
     }
     let out_of_budget =
         || general(Cause::Budget, "the search ran out of its work budget, so a path may exist".to_owned());
-    let relaxed = RelaxedRequest::new(&solver, request);
+    let relaxed = RelaxedRequest { bans, ..RelaxedRequest::new(&solver, request) };
     let mut first_try = solver.clone();
     if relaxed.route(&mut first_try).is_some() {
         return general(Cause::Invalid, "a path exists for this request alone".to_owned());
@@ -54,6 +58,7 @@ pub(crate) fn explain(mut solver: Solver, request: &Request) -> Explanation {
     let features = &ted.topology().features;
     let mut causes = relaxed.constraints();
     causes.extend(relaxed.capacity_rules(&solver).chain(applicable([
+        (Cause::PortsInUse, relaxed.may_meet_ports_in_use(ted)),
         (Cause::Matrix, features.matrices),
         (Cause::Restriction, features.restrictions),
         (Cause::Converters, features.pools),
@@ -94,7 +99,8 @@ fn describe(solver: &mut Solver, relaxed: &RelaxedRequest, needed: &[Cause], rou
         let others = needed.iter().filter(|&&other| other != cause);
         let relaxed = others.fold(relaxed.clone(), |relaxed, &other| relaxed.without(other));
         solver.relaxation = relaxed.relaxation;
-        wording::describe(solver, &relaxed.request, route, cause)
+        let general = wording::describe(solver, &relaxed.request, route, cause);
+        (cause == Cause::Noise).then(|| noise::describe(solver, &relaxed)).flatten().unwrap_or(general)
     });
     clauses.reduce(|main, more| Explanation { message: format!("{}; also, {}", main.message, more.message), ..main })
 }

@@ -1,26 +1,26 @@
 //! Which transceiver mode a route would need.
 
+use crate::problem::Judge;
 use crate::{Hop, Mode, ModeId, Request, Route, Ted};
 
 /// Whether a mode carries the request over the whole route without a regenerator.
 pub(super) fn is_within_reach(ted: &Ted, request: &Request, route: &Route) -> bool {
-    let metres = metres(ted, request, route);
-    carrying(ted, request).any(|(_, mode)| reaches(mode, metres))
+    carrying(ted, request).any(|(id, _)| reaches(ted, request, route, id))
 }
 
 /// The narrowest such mode, or failing that the narrowest that carries the rate.
 pub(super) fn needed(ted: &Ted, request: &Request, route: &Route) -> Option<ModeId> {
-    let metres = metres(ted, request, route);
-    carrying(ted, request).min_by_key(|(_, mode)| (!reaches(mode, metres), mode.width)).map(|(id, _)| id)
+    carrying(ted, request).min_by_key(|&(id, mode)| (!reaches(ted, request, route, id), mode.width)).map(|(id, _)| id)
 }
 
-fn carrying<'a>(ted: &'a Ted, request: &Request) -> impl Iterator<Item = (ModeId, &'a Mode)> {
-    let modes = (0..=u16::MAX).map(ModeId).zip(ted.modes());
-    modes.filter(|(_, mode)| request.rates().into_iter().flatten().all(|rate| rate.fits(mode.rate)))
+pub(super) fn carrying<'a>(ted: &'a Ted, request: &Request) -> impl Iterator<Item = (ModeId, &'a Mode)> {
+    ted.numbered_modes().filter(|&(id, mode)| request.suits(id, mode))
 }
 
-fn reaches(mode: &Mode, metres: u64) -> bool {
-    mode.reach.is_none_or(|reach| metres <= reach.metres())
+fn reaches(ted: &Ted, request: &Request, route: &Route, mode: ModeId) -> bool {
+    let has_gsnr = |judge: Judge| judge.accepts_edges(Vec::from_iter(route.edges(ted)).into_iter());
+    ted.modes()[mode.index()].reach.is_none_or(|reach| metres(ted, request, route) <= reach.metres())
+        && Judge::new(ted, request, mode).is_none_or(has_gsnr)
 }
 
 fn metres(ted: &Ted, request: &Request, route: &Route) -> u64 {

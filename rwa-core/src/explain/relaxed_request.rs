@@ -5,7 +5,7 @@ use gmpls::{LinkProtection, Switching};
 use super::{Cause, modes};
 use crate::problem::Bans;
 use crate::solver::{Relaxation, Solver};
-use crate::{Affinities, Metric, Request, Route, Scope, Signals};
+use crate::{Affinities, Metric, Request, Route, Scope, Signals, Ted};
 
 /// Beyond this many scopes, a request's label limits are lifted together.
 const MAX_LABEL_SCOPES: usize = 8;
@@ -15,16 +15,19 @@ const MAX_LABEL_SCOPES: usize = 8;
 pub(super) struct RelaxedRequest {
     pub request: Request,
     pub relaxation: Relaxation,
+    /// These are never lifted.
+    pub bans: Bans,
 }
 
 impl RelaxedRequest {
     pub fn new(solver: &Solver, request: &Request) -> Self {
         // Lifting a port must not change the layer that the port implies.
-        Self { request: Request { layer: solver.layer(request), ..request.clone() }, relaxation: Relaxation::default() }
+        let request = Request { layer: solver.layer(request), ..request.clone() };
+        Self { request, relaxation: Relaxation::default(), bans: Bans::default() }
     }
 
     pub fn without(&self, cause: Cause) -> Self {
-        let Self { mut request, mut relaxation } = self.clone();
+        let Self { mut request, mut relaxation, bans } = self.clone();
         match cause {
             Cause::Affinities => request.affinities = Affinities::default(),
             Cause::Protection => request.protection = LinkProtection::default(),
@@ -39,24 +42,25 @@ impl RelaxedRequest {
             Cause::Port => (request.source.port, request.destination.port) = (None, None),
             Cause::Bandwidth => relaxation.bandwidth = true,
             Cause::Layer => relaxation.layers = true,
-            Cause::Reach => relaxation.modes = true,
+            Cause::Reach | Cause::Noise => relaxation.modes = true,
             Cause::Matrix => relaxation.network.matrices = true,
             Cause::Restriction => relaxation.network.restrictions = true,
             Cause::Converters => relaxation.network.pool_use = true,
             Cause::Down => relaxation.network.failures = true,
             Cause::Spectrum => relaxation.labels = true,
-            Cause::Invalid | Cause::Budget | Cause::Disconnected => {}
+            Cause::PortsInUse => relaxation.network.port_use = true,
+            Cause::Invalid | Cause::Budget | Cause::Disconnected | Cause::Diversity | Cause::Lightpaths => {}
         }
-        Self { request, relaxation }
+        Self { request, relaxation, bans }
     }
 
     pub fn route(&self, solver: &mut Solver) -> Option<Route> {
         solver.relaxation = self.relaxation;
-        let route = solver.least_cost(&self.request, Bans::NONE)?;
+        let route = solver.least_cost(&self.request, &self.bans)?;
         if self.relaxation.modes && route.mode.is_some() && modes::is_within_reach(solver.ted, &self.request, &route) {
             // A mode goes that far, so all that the lift can have brought is a slot too narrow for it.
             solver.relaxation.modes = false;
-            return solver.least_cost(&self.request, Bans::NONE);
+            return solver.least_cost(&self.request, &self.bans);
         }
         Some(route)
     }
@@ -81,18 +85,31 @@ impl RelaxedRequest {
     /// The rules about the kind and the rate of the LSP.
     pub fn capacity_rules(&self, solver: &Solver) -> impl Iterator<Item = Cause> + use<> {
         let (request, layer) = (&self.request, self.request.layer);
+        let is_judged = modes::carrying(solver.ted, request).any(|(_, mode)| mode.transceiver.is_some());
         applicable([
             (
                 Cause::Bandwidth,
-                request.rates() != [None; 2] && layer.is_some_and(|layer| layer.switching < Switching::Lsc),
+                request.rates() != [None; 2]
+                    && layer.is_some_and(|layer| {
+                        layer.switching < Switching::Lsc || solver.ted.topology().features.pool_rates
+                    }),
             ),
-            (Cause::Reach, layer.is_some_and(|layer| solver.takes_a_mode(request, layer))),
+            (
+                if is_judged { Cause::Noise } else { Cause::Reach },
+                layer.is_some_and(|layer| solver.takes_a_mode(request, layer)),
+            ),
             (Cause::Layer, solver.ted.topology().features.uniform_layer != layer),
         ])
     }
 
     pub fn takes_spectrum(&self) -> bool {
         self.request.layer.is_some_and(|layer| layer.switching >= Switching::Lsc)
+    }
+
+    pub fn may_meet_ports_in_use(&self, ted: &Ted) -> bool {
+        let mut ends = [&self.request.source, &self.request.destination].into_iter().map(|end| ted.node(end.node));
+        ends.any(|node| !node.banks.is_empty() || !node.lit_ports.is_empty())
+            || ted.topology().features.unlabelled_links && ted.links().any(|(_, it)| it.fibres.iter().any(|it| it.busy))
     }
 
     pub fn names_a_port(&self) -> bool {
@@ -114,7 +131,7 @@ fn label_scopes(request: &Request) -> Vec<Scope> {
     scopes
 }
 
-/// Relaxation all of `causes`, and puts back each one that a path can keep. The rest are all needed to block it.
+/// Lifts all of `causes`, and puts back each one that a path can keep. The rest are all needed to block it.
 pub(super) fn needed_together(
     solver: &mut Solver,
     relaxed: &RelaxedRequest,

@@ -8,7 +8,7 @@ use super::locate::{self, Failure};
 use super::{Cause, Explanation};
 use crate::rules::{Misfit, RateRule, Role, misfit};
 use crate::solver::Solver;
-use crate::{Descriptor, Gbps, Hop, Metric, NodeId, Port, Request, Route, Ted};
+use crate::{Descriptor, Gbps, Hop, Metric, NodeId, Port, Request, Resource, Route, Ted};
 
 pub(super) fn disconnected(ted: &Ted, request: &Request) -> String {
     let (source, destination) = (&ted.node(request.source.node).name, &ted.node(request.destination.node).name);
@@ -19,6 +19,23 @@ pub(super) fn disconnected(ted: &Ted, request: &Request) -> String {
     } else {
         format!("one-way links keep {source} from reaching {destination}")
     }
+}
+
+pub(crate) fn shared_by_every_route(ted: &Ted, place: Resource) -> Explanation {
+    let mut explanation = Explanation::new(Cause::Diversity, String::new());
+    let name = |node| &ted.node(node).name;
+    let words = match place {
+        Resource::Node(node) => format!("passes {}", name(*explanation.node.insert(node))),
+        Resource::Link(link) | Resource::Fibre(link, _) => {
+            let link = ted.link(*explanation.link.insert(link));
+            format!("takes the link between {} and {}", name(link.from.node), name(link.to.node))
+        }
+        Resource::Srlg(group) => {
+            let number = explanation.srlg.insert(group).to_string();
+            format!("has a link in SRLG {}", ted.srlg_names().name(group).unwrap_or(&number))
+        }
+    };
+    Explanation { message: format!("no set of paths is that diverse: every route {words}"), ..explanation }
 }
 
 /// A constraint that a route could keep, and what rules out every such route.
@@ -45,7 +62,7 @@ pub(super) fn describe(solver: &Solver, request: &Request, route: &Route, cause:
         Some(Failure::End(index, node)) => (route.hops.get(index), Some(node)),
         None => (None, None),
     };
-    let mut explanation = Explanation { cause, message: String::new(), node, link: hop.map(|hop| hop.link) };
+    let mut explanation = Explanation { node, link: hop.map(|hop| hop.link), ..Explanation::new(cause, String::new()) };
     let place = match (hop, node) {
         (Some(hop), _) => format!("; the best route fails {}", scene.between(hop)),
         (None, Some(node)) => format!("; the best route fails at {}", scene.name(node)),
@@ -54,6 +71,10 @@ pub(super) fn describe(solver: &Solver, request: &Request, route: &Route, cause:
     explanation.message = match (cause, failure, hop) {
         (Cause::Matrix, Some(Failure::Node(index)), _) => scene.unconnected(index),
         (Cause::Layer, Some(Failure::End(_, node)), Some(hop)) => scene.unfit(hop, node),
+        (Cause::PortsInUse, Some(Failure::Hop(_)), Some(hop)) if hop.label.is_none() => {
+            format!("the grey link {} carries a lightpath already, and no other route will do", scene.between(hop))
+        }
+        (Cause::PortsInUse, Some(Failure::Node(index)), _) => scene.ports_in_use(index),
         (Cause::Down, _, Some(hop)) => scene.down(hop),
         (Cause::Spectrum, Some(Failure::Hop(_)), Some(hop)) => {
             let width = locate::variant(solver, request, route).signal.width();
@@ -76,6 +97,20 @@ pub(super) fn describe(solver: &Solver, request: &Request, route: &Route, cause:
     explanation
 }
 
+pub(super) fn too_noisy(ted: &Ted, request: &Request) -> String {
+    format!("{} {} with enough GSNR", named_modes(ted, request), highest_rate(request))
+}
+
+/// The start of a sentence on what the modes that a request allows cannot carry.
+fn named_modes(ted: &Ted, request: &Request) -> String {
+    let named = request.mode.map(|mode| format!("the mode {} does not carry", ted.modes()[mode.index()].name));
+    named.unwrap_or_else(|| "no transceiver mode carries".to_owned())
+}
+
+fn highest_rate(request: &Request) -> Gbps {
+    Gbps(request.rates().into_iter().flatten().fold(0.0, |most, rate| rate.0.max(most)))
+}
+
 struct Scene<'a> {
     ted: &'a Ted,
     request: &'a Request,
@@ -85,9 +120,13 @@ struct Scene<'a> {
 impl Scene<'_> {
     fn headline(&self, cause: Cause) -> String {
         let (ted, request) = (self.ted, self.request);
-        let rate = Gbps(request.rates().into_iter().flatten().fold(0.0, |most, rate| rate.0.max(most)));
+        let rate = highest_rate(request);
+        let modes = named_modes(ted, request);
         match cause {
             Cause::Spectrum => self.no_spectrum(),
+            Cause::Bandwidth if self.route.layer.switching >= gmpls::Switching::Lsc => {
+                format!("the converters that would help do not take {rate}")
+            }
             Cause::Bandwidth => {
                 let rates = match request.rates() {
                     [Some(down), Some(up)] if down != up => format!("{down}, and {up} on the way back,"),
@@ -95,8 +134,10 @@ impl Scene<'_> {
                 };
                 format!("no route has {rates} unreserved at priority {}", request.setup_priority)
             }
-            Cause::Reach if ted.modes().iter().all(|mode| !rate.fits(mode.rate)) => {
-                format!("no transceiver mode carries {rate}")
+            Cause::Noise => format!("{} in the spectrum that is free", too_noisy(ted, request)),
+            Cause::Reach if super::modes::carrying(ted, request).next().is_none() => {
+                let within = request.width.map_or_else(String::new, |width| format!(" within {} GHz", width.ghz()));
+                format!("{modes} {rate}{within}")
             }
             Cause::Reach => {
                 let length = self
@@ -106,7 +147,12 @@ impl Scene<'_> {
                 let taken = self.exhausted_regenerators().map_or_else(String::new, |node| {
                     format!(", and too few regenerators are free at {}", self.name(node))
                 });
-                format!("no transceiver mode carries {rate} that far in the spectrum that is free{length}{taken}")
+                match request.width {
+                    Some(width) => {
+                        format!("{modes} {rate} that far within {} GHz{length}", width.ghz())
+                    }
+                    None => format!("{modes} {rate} that far in the spectrum that is free{length}{taken}"),
+                }
             }
             Cause::Bound(metric) => {
                 let bounds = request.bounds.iter().filter(|bound| bound.metric == metric);
@@ -131,7 +177,13 @@ impl Scene<'_> {
             }
             Cause::Waypoints => "no path passes the waypoints in order without visiting a node twice".to_owned(),
             Cause::Labels(_) => "none of the labels asked for is free from end to end".to_owned(),
-            Cause::Converters | Cause::Invalid | Cause::Budget | Cause::Disconnected => "no path exists".to_owned(),
+            Cause::PortsInUse => "other lightpaths have the ports that it needs".to_owned(),
+            Cause::Converters
+            | Cause::Invalid
+            | Cause::Budget
+            | Cause::Disconnected
+            | Cause::Diversity
+            | Cause::Lightpaths => "no path exists".to_owned(),
         }
     }
 
@@ -164,10 +216,19 @@ impl Scene<'_> {
         format!("{part} {} is down, and no other route will do", self.between(hop))
     }
 
+    /// At the source for `index` 0, and else at the destination.
+    fn ports_in_use(&self, index: usize) -> String {
+        let end = if index == 0 { &self.request.source } else { &self.request.destination };
+        match end.port.filter(|&port| self.ted.attachment(end.node, port).is_none()) {
+            Some(port) => format!("other lightpaths leave no room on port {port} of {}", self.name(end.node)),
+            None => format!("no free add/drop port of {} can take a label that is free", self.name(end.node)),
+        }
+    }
+
     fn unconnected(&self, index: usize) -> String {
-        let hops = &self.route.hops;
-        let entry = index.checked_sub(1).map(|before| self.ports(&hops[before]).1).or(self.request.source.port);
-        let exit = hops.get(index).map(|hop| self.ports(hop).0).or(self.request.destination.port);
+        let (hops, [add, drop]) = (&self.route.hops, self.route.add_drop_ports(self.ted, self.request));
+        let entry = index.checked_sub(1).map(|before| self.ports(&hops[before]).1).or(add);
+        let exit = hops.get(index).map(|hop| self.ports(hop).0).or(drop);
         let (Some(node), Some(entry), Some(exit)) = (self.route.nodes(self.ted).nth(index), entry, exit) else {
             return self.headline(Cause::Matrix);
         };

@@ -1,6 +1,6 @@
 //! The widths that later requests are expected to have, by the length of their route.
 
-use crate::{Kilometres, Mode};
+use crate::Mode;
 
 /// A mode counts by its width to this power, as it is the wide requests that get blocked.
 const WIDTH_EMPHASIS: i32 = 3;
@@ -16,10 +16,9 @@ pub(crate) struct Mix {
 }
 
 impl Mix {
-    /// One for each reach, shortest first.
-    pub fn of_modes(modes: &[Mode], widest_gap: usize) -> Vec<Self> {
-        let reach_of = |mode: &Mode| mode.reach.map_or(u64::MAX, Kilometres::metres);
-        let mut reaches: Vec<_> = modes.iter().map(reach_of).collect();
+    /// One for each reach, shortest first. `metres` are those that each mode goes.
+    pub fn of_modes(modes: &[Mode], metres: &[u64], widest_gap: usize) -> Vec<Self> {
+        let mut reaches = metres.to_vec();
         reaches.sort_unstable();
         reaches.dedup();
         let mut rates: Vec<_> = modes.iter().map(|mode| mode.rate).collect();
@@ -27,8 +26,8 @@ impl Mix {
         rates.dedup();
         let mix = |reach| {
             let narrowest = rates.iter().filter_map(|rate| {
-                let able = modes.iter().filter(|mode| reach <= reach_of(mode) && rate.fits(mode.rate));
-                able.map(|mode| mode.width.m()).min()
+                let able = modes.iter().zip(metres).filter(|&(mode, &far)| reach <= far && rate.fits(mode.rate));
+                able.map(|(mode, _)| mode.width.m()).min()
             });
             Self::new(reach, &narrowest.collect::<Vec<_>>(), widest_gap)
         };

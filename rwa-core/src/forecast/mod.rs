@@ -13,7 +13,7 @@ pub(crate) use tree::{PriceTree, queue_key};
 
 use crate::inventory::Inventory;
 use crate::topology::{EdgeId, Measure, Topology, section, starts};
-use crate::{Mode, NodeId};
+use crate::{Decibels, Mode, ModeId, NodeId};
 
 /// Larger networks are sampled, which bounds the work of a request.
 const MAX_PAIRS: u64 = 256;
@@ -66,7 +66,10 @@ impl Forecast {
         let topology = &*inventory.topology;
         let is_flexi = topology.edge_ids().any(|id| topology.edge(id).grid == Some(Grid::Flexi));
         let modes = if is_flexi { modes } else { &[] };
-        let mixes = Mix::of_modes(modes, topology.space.unlabelled().index() + 1);
+        let reaches = modes.iter().zip(0..=u16::MAX).map(|(mode, id)| topology.reach(ModeId(id), mode, Decibels(0.0)));
+        let metres: Vec<_> =
+            reaches.map(|reach| reach.map_or(u64::MAX, |reach| topology.metres_within(reach))).collect();
+        let mixes = Mix::of_modes(modes, &metres, topology.space.unlabelled().index() + 1);
         let mean_width = modes.iter().map(|mode| f32::from(mode.width.m())).sum::<f32>() / modes.len().max(1) as f32;
         let router = Router::new(topology, &mixes);
         let base_prices = router.balanced_loads().iter().map(|load| (DEMAND_STEEPNESS * load).exp()).collect();

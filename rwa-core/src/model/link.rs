@@ -1,10 +1,13 @@
 //! TE links and their fibres.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 
 use gmpls::{Layer, LinkProtection};
 
-use super::{Band, Direction, FibreId, Gbps, Kilometres, Metric, NodeId, Port, Sid, Spectrum, Srlg};
+use super::{
+    Band, Carrier, Direction, FibreId, Gbps, Kilometres, Metric, Mode, NodeId, Noise, Port, Sid, Spectrum, Srlg,
+};
 
 /// A TE link: one fibre pair, or a bundle of them.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,13 +25,15 @@ pub struct Link {
     pub reverse: Option<Attributes>,
     /// One fibre without a component, or each component of a bundle.
     pub fibres: Vec<Fibre>,
+    /// What lies below it, if it is an advertised lightpath.
+    pub carrier: Option<Arc<Carrier>>,
 }
 
 impl Link {
     /// A working two-way link of one dark fibre pair, with metric 1.
     pub fn new(from: LinkEnd, to: LinkEnd, band: Option<Band>) -> Self {
         let (forward, reverse) = (Attributes::default(), Some(Attributes::default()));
-        Self { from, to, band, forward, reverse, fibres: vec![Fibre::default()] }
+        Self { from, to, band, forward, reverse, fibres: vec![Fibre::default()], carrier: None }
     }
 
     /// The end at which `direction` starts.
@@ -57,6 +62,31 @@ impl Link {
     /// The attributes of each direction that a path uses: downstream, then upstream.
     pub(crate) fn streams(&self, direction: Direction, bidirectional: bool) -> impl Iterator<Item = &Attributes> {
         self.attributes(direction).into_iter().chain(self.attributes(direction.opposite()).filter(|_| bidirectional))
+    }
+
+    /// Whether what counts against a mode's reach is known. A grey link is taken for a patch cord.
+    pub(crate) fn has_length(&self, direction: Direction, bidirectional: bool) -> bool {
+        self.band.is_none() || self.streams(direction, bidirectional).all(|way| way.length.is_some())
+    }
+
+    /// Whether it is a lightpath that carries packets or time slots, and so no light of others.
+    pub(crate) fn is_forwarding_adjacency(&self) -> bool {
+        self.carrier.is_some() && self.band.is_none()
+    }
+
+    /// The same for the GSNR of a mode.
+    pub(crate) fn has_noise(&self, direction: Direction, bidirectional: bool, mode: &Mode) -> bool {
+        let is_known = |way: &Attributes| way.noise.as_ref().is_some_and(|noise| noise.covers(mode));
+        self.band.is_none() || self.streams(direction, bidirectional).all(is_known)
+    }
+
+    /// The noise of the forward direction, and that of the way back.
+    pub(crate) fn noises(&self) -> [Option<&Arc<Noise>>; 2] {
+        Direction::BOTH.map(|direction| self.attributes(direction)?.noise.as_ref())
+    }
+
+    pub(crate) fn has_delay(&self, direction: Direction) -> bool {
+        self.attributes(direction).is_some_and(Attributes::has_delay)
     }
 
     /// The link's own port and that of one of its fibres, where `direction` starts. Either stands for that fibre.
@@ -144,10 +174,12 @@ pub struct Attributes {
     pub te_metric: u32,
     /// The IGP metric; `None` is the TE metric.
     pub igp_metric: Option<u32>,
-    /// The delay in microseconds; `None` is 5 for each kilometre, or 0 without a length.
+    /// The delay in microseconds; `None` is 5 for each kilometre, and unknown without a length.
     pub delay_us: Option<u32>,
-    /// The length, which counts against a mode's reach; `None` counts as 0.
+    /// The length, which counts against a mode's reach; `None` is unknown.
     pub length: Option<Kilometres>,
+    /// What it adds to a signal, which counts against a mode's GSNR need.
+    pub noise: Option<Arc<Noise>>,
     /// The administrative groups, one to a bit.
     pub admin_groups: u32,
     /// The shared risk link groups.
@@ -170,6 +202,7 @@ impl Default for Attributes {
             igp_metric: None,
             delay_us: None,
             length: None,
+            noise: None,
             admin_groups: 0,
             srlgs: Vec::new(),
             protection: LinkProtection::UNPROTECTED,
@@ -181,7 +214,11 @@ impl Default for Attributes {
 }
 
 impl Attributes {
-    /// The value of one metric.
+    pub(crate) fn has_delay(&self) -> bool {
+        self.delay_us.is_some() || self.length.is_some()
+    }
+
+    /// The value of one metric. An unknown delay adds nothing, and [`Route::unchecked`](crate::Route::unchecked) tells.
     pub fn metric(&self, metric: Metric) -> u32 {
         const MICROSECONDS_PER_KM: f64 = 5.0;
         match metric {
@@ -205,6 +242,8 @@ pub struct Fibre {
     pub forward: Spectrum,
     /// What is lit on the way back. A one-way link ignores it.
     pub reverse: Spectrum,
+    /// Whether a lightpath has taken it, on a link without a grid. It then carries nothing else.
+    pub busy: bool,
 }
 
 impl Fibre {

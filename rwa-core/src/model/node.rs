@@ -1,10 +1,11 @@
 //! Nodes and their equipment.
 
 use std::net::{Ipv4Addr, Ipv6Addr};
+use std::sync::Arc;
 
 use gmpls::{ClientSignal, InterfaceClass, LabelSet, Width};
 
-use super::{MatrixId, Port, PortSet, Sid};
+use super::{Bank, Crossings, Gbps, LitPort, MatrixId, Names, PoolId, Port, PortSet, Sid};
 
 /// A router, cross-connect or ROADM.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,6 +13,10 @@ use super::{MatrixId, Port, PortSet, Sid};
 pub struct Node {
     /// What operators call it. Unique.
     pub name: String,
+    /// Other names by which it may be asked for. No other node has any of them.
+    pub aliases: Vec<String>,
+    /// What operators call some of its ports.
+    pub port_names: Names<Port>,
     /// Its TE router id. Unique.
     pub router_id: Ipv4Addr,
     /// Its IPv6 TE router id. Unique.
@@ -28,6 +33,12 @@ pub struct Node {
     pub pools: Vec<Pool>,
     /// What its transceivers support, where it ends a path.
     pub signals: Signals,
+    /// Its add/drop banks. Without any, a lightpath that names no port may use any link.
+    pub banks: Vec<Bank>,
+    /// What is lit on its other add/drop ports, at most once for each side of a port.
+    pub lit_ports: Vec<LitPort>,
+    /// What it adds to a signal; `None` is nothing beyond the noise of its links.
+    pub crossings: Option<Arc<Crossings>>,
 }
 
 impl Node {
@@ -35,6 +46,8 @@ impl Node {
     pub fn new(name: impl Into<String>, router_id: Ipv4Addr) -> Self {
         Self {
             name: name.into(),
+            aliases: Vec::new(),
+            port_names: Names::default(),
             router_id,
             router_id_v6: None,
             position: None,
@@ -43,7 +56,21 @@ impl Node {
             restrictions: Vec::new(),
             pools: Vec::new(),
             signals: Signals::default(),
+            banks: Vec::new(),
+            lit_ports: Vec::new(),
+            crossings: None,
         }
+    }
+
+    /// Whether the pools that the downstream and the upstream signal pass end a transparent section.
+    pub(crate) fn regenerates(&self, pools: [Option<PoolId>; 2], bidirectional: bool) -> bool {
+        let mut taken = pools.into_iter().take(1 + usize::from(bidirectional));
+        taken.all(|pool| pool.is_some_and(|pool| self.pools[pool.index()].regenerator))
+    }
+
+    /// The bank that has a port.
+    pub fn bank_of(&self, port: Port) -> Option<&Bank> {
+        self.banks.iter().find(|bank| bank.ports.contains(port))
     }
 }
 
@@ -112,6 +139,11 @@ pub struct Restriction {
     pub labels: Option<LabelSet>,
     /// At most this many labels lit, the new one included.
     pub max_channels: Option<u32>,
+    /// At most this many signals, the new one included.
+    ///
+    /// The TED does not know where one slot ends and the next begins. So each run of lit slices counts as the fewest
+    /// signals that fill it, of which none is wider than the new one.
+    pub max_signals: Option<u32>,
     /// Highest minus lowest lit label, plus one, is at most this.
     pub max_range: Option<u32>,
     /// A label is lit on at most one of the ports, on each side.
@@ -126,7 +158,7 @@ pub struct Restriction {
 impl Restriction {
     /// Whether what it allows changes as labels are lit.
     pub(crate) fn depends_on_use(&self) -> bool {
-        self.exclusive || self.max_channels.or(self.max_range).is_some()
+        self.exclusive || self.max_channels.or(self.max_signals).or(self.max_range).is_some()
     }
 }
 
@@ -159,8 +191,12 @@ pub struct Pool {
     pub in_labels: Option<LabelSet>,
     /// The labels that it gives out.
     pub out_labels: Option<LabelSet>,
-    /// Whether it starts a mode's reach afresh. A bidirectional signal needs one each way at the same node.
+    /// Whether it starts a mode's reach and noise afresh. A bidirectional signal needs one each way at the same node.
     pub regenerator: bool,
+    /// The resource block by which signalling names it (RFC 7689, 4.2.1); `None` is its position in the node.
+    pub block_id: Option<u32>,
+    /// The highest rate that it can process, in Mb/s.
+    pub max_mbps: Option<u32>,
     /// The signals that it can process.
     pub signals: Signals,
 }
@@ -169,6 +205,12 @@ impl Pool {
     /// How many converters are left.
     pub fn free(&self) -> u32 {
         self.count.saturating_sub(self.used)
+    }
+
+    /// Whether it can process a rate, with or without the overhead of G.709.
+    pub(crate) fn takes(&self, rate: Gbps) -> bool {
+        let max = self.max_mbps.map(|mbps| Gbps(f64::from(mbps) / 1e3));
+        max.is_none_or(|max| rate.fits(max) || rate.without_overhead().fits(max))
     }
 }
 

@@ -45,6 +45,16 @@ impl PortSet {
         self.ranges.get(candidate).is_some_and(|range| *range.start() <= port.0)
     }
 
+    /// Puts a port in the set, or takes it out.
+    pub fn set(&mut self, Port(port): Port, is_member: bool) {
+        let others = self.ranges().flat_map(|range| {
+            let (start, end) = range.into_inner();
+            let below = port.checked_sub(1).map(|last| start..=last.min(end));
+            below.into_iter().chain(port.checked_add(1).map(|first| first.max(start)..=end))
+        });
+        *self = Self::from_ranges(others.chain(is_member.then_some(port..=port)));
+    }
+
     /// Whether it names a fibre, by either of [`Link::ports`](super::Link::ports).
     pub(crate) fn names(&self, [link, own]: [Port; 2]) -> bool {
         self.contains(link) || own != link && self.contains(own)

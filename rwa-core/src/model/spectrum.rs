@@ -54,6 +54,11 @@ impl Spectrum {
         }
     }
 
+    /// The labels that are free, and those that a request of some priority may take from another LSP.
+    pub fn open(&self, band: &Band) -> LabelSet {
+        self.by_priority.iter().flat_map(|sets| sets.iter()).fold(self.free(band), |open, set| open.union(set))
+    }
+
     /// Lights labels, at every priority. In a summary, each count falls by one.
     pub fn occupy(&mut self, labels: &LabelSet) {
         let mut gone = labels.clone();

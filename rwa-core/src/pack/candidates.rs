@@ -49,7 +49,7 @@ impl Candidate {
 }
 
 /// A route from the tail of `edge` to the destination.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug)]
 struct Partial {
     edge: EdgeId,
     onward: Option<u32>,
@@ -85,7 +85,7 @@ pub(super) fn find(readings: &[Reading], prices: &[f32], known: &[EdgeId]) -> Ve
             break;
         }
         let (partial, channels) =
-            (search.partials[index as usize], &search.channels[index as usize * words..][..words]);
+            (&search.partials[index as usize], &search.channels[index as usize * words..][..words]);
         let node = topology.edge(partial.edge).tail;
         if node == problem.source {
             let edges: Vec<_> = search.edges(Some(index)).collect();
@@ -153,7 +153,7 @@ impl Search<'_> {
             let progress = match onward.zip(before) {
                 Some((at, before)) if before.reading == reading => {
                     channels.copy_from_slice(&self.channels[at as usize * channels.len()..][..channels.len()]);
-                    Some(before.progress)
+                    Some(before.progress.clone())
                 }
                 _ => self.replay(reading, onward, channels),
             };

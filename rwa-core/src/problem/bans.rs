@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::channels::Channel;
 use crate::inventory::DirectedFibre;
 use crate::topology::EdgeId;
-use crate::{FibreId, LinkId, NodeId, PoolId, Route, Ted};
+use crate::{FibreId, LinkId, NodeId, PoolId, Port, Route, Ted};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Bans {
@@ -23,6 +23,8 @@ pub(crate) struct Bans {
     pub labels: Vec<(DirectedFibre, RangeInclusive<i16>)>,
     /// The path takes at most this many converters of a pool.
     pub pools: Vec<(NodeId, PoolId, usize)>,
+    /// It takes no other ports of the banks at its source and its destination.
+    pub bank_ports: [Option<Port>; 2],
 }
 
 impl Bans {
@@ -34,12 +36,14 @@ impl Bans {
         pinned: Vec::new(),
         labels: Vec::new(),
         pools: Vec::new(),
+        bank_ports: [None; 2],
     };
 
-    /// On the bundles of a route, no other fibres than its own.
+    /// On the bundles of a route, no other fibres than its own, and in the banks no other ports.
     pub fn on_fibres_of(ted: &Ted, route: &Route) -> Self {
         let bundled = route.hops.iter().filter(|hop| ted.link(hop.link).fibres.len() > 1);
-        Self { pinned: bundled.map(|hop| (hop.link, hop.fibre)).collect(), ..Self::default() }
+        let pinned = bundled.map(|hop| (hop.link, hop.fibre)).collect();
+        Self { pinned, bank_ports: route.bank_ports, ..Self::default() }
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use crate::{NodeId, Resource, Ted};
 #[derive(Debug, Default)]
 pub(super) struct Exclusions {
     nodes: SmallVec<[NodeId; 8]>,
-    /// Links and SRLGs.
+    /// Links, fibres and SRLGs. The fibres of an edge itself are told apart elsewhere.
     others: Vec<Resource>,
 }
 
@@ -18,8 +18,6 @@ impl Exclusions {
         for &resource in resources {
             match resource {
                 Resource::Node(node) => exclusions.nodes.push(node),
-                // They tell the fibres of one edge apart, so others see to them.
-                Resource::Fibre(..) => {}
                 other => exclusions.others.push(other),
             }
         }
@@ -33,11 +31,21 @@ impl Exclusions {
         self.nodes.binary_search(&node).is_ok()
     }
 
-    /// Whether the edge's link or one of its SRLGs is listed.
+    /// Whether the edge's link or one of its SRLGs is listed, or anything below it.
     #[inline]
     pub fn has_edge(&self, ted: &Ted, edge: &Edge, bidirectional: bool) -> bool {
-        let Some(last) = self.others.last() else { return false };
         let has = |resource| self.others.binary_search(&resource).is_ok();
+        if ted.topology().features.carriers
+            && let Some(below) = &ted.link(edge.link).carrier
+            && (below.nodes.iter().any(|&node| self.has_node(node))
+                || below
+                    .fibres
+                    .iter()
+                    .any(|&(link, fibre)| has(Resource::Link(link)) || has(Resource::Fibre(link, fibre))))
+        {
+            return true;
+        }
+        let Some(last) = self.others.last() else { return false };
         has(Resource::Link(edge.link))
             || matches!(last, Resource::Srlg(_))
                 && ted

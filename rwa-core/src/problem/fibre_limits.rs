@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Bans;
+use super::label_limits::LabelLimits;
 use crate::channels::{Channel, Channels, bits};
 use crate::inventory::DirectedFibre;
 use crate::rules::Rules;
@@ -29,8 +30,7 @@ impl Limited {
 }
 
 impl FibreLimits {
-    /// `by_scope` holds the channels that the request's label limits leave.
-    pub fn new(ted: &Ted, request: &Request, rules: Rules, bans: &Bans, by_scope: &FxHashMap<Scope, Channels>) -> Self {
+    pub fn new(ted: &Ted, request: &Request, rules: Rules, bans: &Bans, limits: &LabelLimits) -> Self {
         let ports = [&request.source, &request.destination].map(|end| ted.attachment(end.node, end.port?));
         let ends = ports.into_iter().flatten().filter_map(|end| Some((end.link, end.fibre?)));
         let waypoints = request.waypoints.iter().filter_map(|waypoint| waypoint.link.zip(waypoint.fibre));
@@ -40,7 +40,7 @@ impl FibreLimits {
         let mut excluded: Vec<_> = request.exclude.iter().filter_map(as_fibre).collect();
         excluded.sort_unstable();
         let scoped =
-            by_scope.keys().filter_map(|scope| if let &Scope::Fibre(link, _) = scope { Some(link) } else { None });
+            limits.scopes().filter_map(|scope| if let Scope::Fibre(link, _) = scope { Some(link) } else { None });
         let banned = bans.fibres.iter().chain(bans.labels.iter().map(|(fibre, _)| fibre)).map(|fibre| fibre.link);
         let mut links: Vec<LinkId> =
             pinned.iter().chain(&excluded).map(|&(link, _)| link).chain(scoped).chain(banned).collect();
@@ -56,9 +56,7 @@ impl FibreLimits {
         let channels = |fibre: DirectedFibre| {
             let mut channels = rules.usable(fibre);
             let Some((grid, _)) = rules.labelling(fibre.link) else { return channels };
-            if let Some(left) = by_scope.get(&Scope::Fibre(fibre.link, fibre.fibre)) {
-                bits::intersect(&mut channels, left);
-            }
+            limits.narrow(Scope::Fibre(fibre.link, fibre.fibre), grid, &mut channels);
             let streams = rules.signal.streams;
             let lights = |lit| {
                 lit == fibre && streams.include(Stream::Down) || lit == fibre.reversed() && streams.include(Stream::Up)

@@ -1,24 +1,31 @@
 //! The constraints of a request that each edge meets or fails by itself.
 
 use gmpls::Switching;
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::exclusions::Exclusions;
 use super::fibre_limits::FibreLimits;
+use super::label_limits::LabelLimits;
 use super::{Bans, Problem, Variant};
-use crate::channels::{Channels, bits};
+use crate::channels::{Channel, Channels, bits};
 use crate::rules::{Role, Turn, fitting_switching};
 use crate::topology::{Edge, EdgeId};
 use crate::view::View;
-use crate::{Affinities, Attributes, Endpoint, Gbps, Link, LinkEnd, NodeId, Request, Scope, Side, Ted};
+use crate::{
+    Affinities, Attributes, Endpoint, Gbps, Link, LinkEnd, Metric, ModeId, NodeId, Port, Request, Scope, Side, Ted,
+};
+
+/// Where the first edge meets the source, and the last one the destination.
+const LINE_SIDES: [Side; 2] = [Side::Out, Side::In];
 
 #[derive(Debug)]
 pub(super) struct Filter<'a> {
     exclusions: Exclusions,
     pub bans: &'a Bans,
     pub fibres: FibreLimits,
-    /// The channels that the label limits of each scope leave.
-    limits: FxHashMap<Scope, Channels>,
+    limits: LabelLimits,
+    /// For each end that must take a port of a bank, those to choose from.
+    bank_ports: [Option<SmallVec<[Port; 8]>>; 2],
 }
 
 impl<'a> Filter<'a> {
@@ -26,6 +33,8 @@ impl<'a> Filter<'a> {
     pub fn needed(request: &Request, variant: &Variant, bans: &Bans) -> bool {
         let is_particular = |end: &Endpoint| end.port.is_some() || !end.signals.is_any();
         reads_links(request, variant)
+            || variant.checks_pools
+            || variant.banks != [false; 2]
             || is_particular(&request.source)
             || is_particular(&request.destination)
             || !request.exclude.is_empty()
@@ -34,21 +43,16 @@ impl<'a> Filter<'a> {
             || !bans.is_empty()
     }
 
-    pub fn new(ted: &Ted, request: &Request, view: &View, bans: &'a Bans) -> Self {
-        let mut limits = FxHashMap::default();
-        for limit in request.label_limits.iter().filter(|limit| !limit.optional) {
-            if limit.stream.is_none_or(|stream| view.signal.streams.include(stream)) {
-                let named = view.space.centred_on(limit.grid, &limit.labels);
-                let left = limits.entry(limit.scope).or_insert_with(|| Channels::any(view.words()));
-                if limit.exclude {
-                    bits::subtract(left, &named)
-                } else {
-                    bits::intersect(left, &named)
-                };
-            }
-        }
-        let fibres = FibreLimits::new(ted, request, view.rules(ted.inventory()), bans, &limits);
-        Self { exclusions: Exclusions::new(&request.exclude), bans, fibres, limits }
+    pub fn new(ted: &Ted, request: &Request, variant: &Variant, view: &View, bans: &'a Bans) -> Self {
+        let (limits, rules) = (LabelLimits::new(ted, request, view), view.rules(ted.inventory()));
+        let fibres = FibreLimits::new(ted, request, rules, bans, &limits);
+        let bank_ports = [(&request.source, 0), (&request.destination, 1)].map(|(endpoint, end)| {
+            let is_named = endpoint.port.is_some_and(|port| ted.attachment(endpoint.node, port).is_none());
+            let choices =
+                || bans.bank_ports[end].map_or_else(|| rules.free_bank_ports(endpoint.node), |port| [port][..].into());
+            (variant.banks[end] && !is_named).then(choices)
+        });
+        Self { exclusions: Exclusions::new(&request.exclude), bans, fibres, limits, bank_ports }
     }
 
     pub fn narrow(&self, problem: &Problem, id: EdgeId, channels: &mut [u64]) -> bool {
@@ -59,8 +63,8 @@ impl<'a> Filter<'a> {
             && !self.bans.bars(id)
             && (!reads_links(request, &problem.variant) || link_fits(problem, edge))
             && self.fibres.on(id).is_none_or(|limited| bits::intersect(channels, &limited.usable))
-            && (edge.tail != problem.source || terminate(problem, &request.source, id, Side::Out, channels))
-            && (edge.head != problem.destination || terminate(problem, &request.destination, id, Side::In, channels))
+            && (edge.tail != problem.source || self.terminate(problem, 0, id, channels))
+            && (edge.head != problem.destination || self.terminate(problem, 1, id, channels))
             && (self.limits.is_empty() && self.bans.channels.is_empty() || self.limit_labels(problem, id, channels))
     }
 
@@ -70,25 +74,58 @@ impl<'a> Filter<'a> {
             && self.bans.pools.iter().all(|&(at, pool, most)| at != node || taken(pool) <= most)
     }
 
+    /// The lowest port of the banks at the source (0) or the destination (1) that takes a channel on an edge.
+    pub fn bank_port(&self, problem: &Problem, end: usize, id: EdgeId, channel: Channel) -> Option<Port> {
+        let (rules, ports) = (problem.rules(), self.bank_ports[end].as_ref().filter(|_| meets_banks(problem, id))?);
+        let line = Some(rules.edge_port(id, LINE_SIDES[end])).filter(|line| line.labelling.is_some())?;
+        ports.iter().copied().find(|&port| rules.terminates(&line, port, channel))
+    }
+
+    /// Applies the port that the source (0) or the destination (1) names, and its banks, to an edge that meets it.
+    fn terminate(&self, problem: &Problem, end: usize, id: EdgeId, channels: &mut [u64]) -> bool {
+        let (endpoint, rules) = ([&problem.request.source, &problem.request.destination][end], problem.rules());
+        let line = || rules.edge_port(id, LINE_SIDES[end]);
+        match endpoint.port.map(|port| problem.ted.attachment(endpoint.node, port).ok_or(port)) {
+            Some(Ok(pinned)) if pinned.link != problem.topology.edge(id).link => return false,
+            Some(Err(named)) => rules.terminate(&line(), named, channels),
+            _ => {}
+        }
+        if let Some(ports) = self.bank_ports[end].as_ref().filter(|_| meets_banks(problem, id)) {
+            let mut passed = Channels::none(channels.len());
+            for &port in ports {
+                let mut own = Channels::from(&*channels);
+                rules.terminate(&line(), port, &mut own);
+                bits::unite(&mut passed, &own);
+                if *passed == *channels {
+                    break;
+                }
+            }
+            bits::intersect(channels, &passed);
+        }
+        !bits::is_empty(channels)
+    }
+
     fn limit_labels(&self, problem: &Problem, id: EdgeId, channels: &mut [u64]) -> bool {
         let edge = problem.topology.edge(id);
-        if edge.grid.and(problem.view.signal.width()).is_none() {
-            return true;
-        }
+        let Some(grid) = edge.grid.filter(|_| problem.view.signal.width().is_some()) else { return true };
         let scopes = [
             Some(Scope::Everywhere),
             (edge.tail == problem.source).then_some(Scope::FirstLink),
             (edge.head == problem.destination).then_some(Scope::LastLink),
             Some(Scope::Link(edge.link)),
         ];
-        for left in scopes.iter().flatten().filter_map(|scope| self.limits.get(scope)) {
-            bits::intersect(channels, left);
-        }
+        scopes.into_iter().flatten().for_each(|scope| self.limits.narrow(scope, grid, channels));
         for &(_, only) in self.bans.channels.iter().filter(|&&(edge, _)| edge == id) {
             bits::intersect(channels, &Channels::only(channels.len(), only));
         }
         !bits::is_empty(channels)
     }
+}
+
+/// Whether a path that ends with an edge takes a port of a bank. One inside a slot channel shares the port of that.
+fn meets_banks(problem: &Problem, id: EdgeId) -> bool {
+    let edge = problem.topology.edge(id);
+    edge.grid.is_some() && !(problem.topology.features.carriers && problem.ted.link(edge.link).carrier.is_some())
 }
 
 /// Whether any constraint needs more of a link than the topology holds.
@@ -98,12 +135,21 @@ fn reads_links(request: &Request, variant: &Variant) -> bool {
         || variant.checks_bandwidth
         || request.affinities != Affinities::default()
         || request.protection.0 != 0
+        || request.require_figures
 }
 
 fn link_fits(problem: &Problem, edge: &Edge) -> bool {
     let (request, link) = (problem.request, problem.ted.link(edge.link));
     let mut streams = link.streams(edge.direction, request.bidirectional).zip(request.rates());
+    let has_figures = |mode: ModeId| {
+        let (mode, direction) = (&problem.ted.modes()[mode.index()], edge.direction);
+        (mode.reach.is_none() || link.has_length(direction, request.bidirectional))
+            && (mode.transceiver.is_none() || link.has_noise(direction, request.bidirectional, mode))
+    };
     streams.all(|(attributes, rate)| attributes_fit(problem, attributes, rate))
+        && (!request.require_figures
+            || problem.variant.reach.and(problem.variant.mode).is_none_or(has_figures)
+                && (!request.counts(Metric::Delay) || link.has_delay(edge.direction)))
         && problem.variant.end_switching.is_none_or(|agreed| {
             [link.tail(edge.direction), link.head(edge.direction)]
                 .iter()
@@ -130,16 +176,4 @@ impl Problem<'_> {
         fitting_switching(link.descriptors(end), self.variant.layer, rates, priority, role)
             .any(|switching| role == Role::Transit || agreed.is_none_or(|agreed| switching == agreed))
     }
-}
-
-/// Applies the port that an endpoint names to an edge that meets its node on `side`.
-fn terminate(problem: &Problem, endpoint: &Endpoint, id: EdgeId, side: Side, channels: &mut [u64]) -> bool {
-    let Some(port) = endpoint.port else { return true };
-    let edge = problem.topology.edge(id);
-    if let Some(pinned) = problem.ted.attachment(endpoint.node, port) {
-        return pinned.link == edge.link;
-    }
-    let rules = problem.rules();
-    rules.terminate(&rules.edge_port(id, side), port, channels);
-    !bits::is_empty(channels)
 }

@@ -45,7 +45,11 @@ impl<'a> Problem<'a> {
             }
         };
         let (cost, mode) = (Cost(walk.score.cost()), self.variant.mode);
-        Route { cost, mode, ..Route::new(self.variant.layer, walk.steps.iter().map(hop).collect()) }
+        let bank_ports = self.filter.as_ref().map_or([None; 2], |filter| {
+            let ends = [(0, walk.steps[0]), (1, walk.steps[walk.steps.len() - 1])];
+            ends.map(|(end, step)| filter.bank_port(self, end, step.edge, step.channel))
+        });
+        Route { cost, mode, bank_ports, ..Route::new(self.variant.layer, walk.steps.iter().map(hop).collect()) }
     }
 
     /// The fibres on which a step can be taken, lowest first. A backup path keeps to those on which it shares.

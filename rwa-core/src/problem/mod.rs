@@ -5,8 +5,10 @@ mod bounds;
 mod exclusions;
 mod fibre_limits;
 mod filter;
+mod label_limits;
 mod labelling;
 mod progress;
+mod sections;
 mod walk;
 mod waypoints;
 
@@ -14,13 +16,14 @@ pub(crate) use bans::Bans;
 use filter::Filter;
 use gmpls::{Layer, Switching};
 pub(crate) use progress::{Progress, Tracker};
+pub(crate) use sections::Judge;
 pub(crate) use walk::{Step, Walk};
 
 use crate::channels::{Channels, bits};
 use crate::impairment::Impairment;
 use crate::rules::{Passage, Rules, Signal, Streams, Turn};
 use crate::score::Score;
-use crate::topology::{EdgeId, Measure, Topology};
+use crate::topology::{EdgeId, Impairments, Measure, Reach, Topology};
 use crate::view::View;
 use crate::{ModeId, NodeId, PoolId, Request, Stream, Ted};
 
@@ -32,15 +35,24 @@ pub(crate) struct Variant {
     /// The switching type of the source's and the destination's own link ends; `None` if no end needs a check.
     pub end_switching: Option<Switching>,
     pub checks_bandwidth: bool,
+    /// Whether some pool may be too slow for the rate.
+    pub checks_pools: bool,
+    /// Whether the source and the destination have banks, from which the path takes a port unless it names one.
+    pub banks: [bool; 2],
     pub mode: Option<ModeId>,
-    pub reach: Option<Impairment>,
+    /// Without it, the mode's reach and its GSNR need are both set aside.
+    pub reach: Option<Reach>,
 }
 
 impl Variant {
     /// Whether each stream takes labels of its own.
     #[inline]
     pub fn splits_labels(&self, request: &Request) -> bool {
-        request.split_labels && request.bidirectional && self.mode.is_none() && self.signal.width().is_some()
+        request.split_labels
+            && request.bidirectional
+            && self.mode.is_none()
+            && self.signal.width().is_some()
+            && self.banks == [false; 2]
     }
 
     pub fn only(self, stream: Stream) -> Self {
@@ -63,6 +75,7 @@ pub(crate) struct Problem<'a> {
     pub source: NodeId,
     pub destination: NodeId,
     costs: &'a [u32],
+    impairments: Option<Impairments<'a>>,
     /// `None` if the request may use all that the view offers.
     filter: Option<Box<Filter<'a>>>,
 }
@@ -81,7 +94,9 @@ impl<'a> Problem<'a> {
             source: request.source.node,
             destination: request.destination.node,
             costs: topology.weights(Measure::Metric(request.metric)),
-            filter: Filter::needed(request, &variant, bans).then(|| Box::new(Filter::new(ted, request, view, bans))),
+            impairments: variant.reach.map(|reach| topology.impairments(reach.measure, request.bidirectional)),
+            filter: Filter::needed(request, &variant, bans)
+                .then(|| Box::new(Filter::new(ted, request, &variant, view, bans))),
         }
     }
 
@@ -101,9 +116,28 @@ impl<'a> Problem<'a> {
         Score::of_hop(self.costs[edge.index()], self.topology.edge(edge).tie_break)
     }
 
+    /// What an edge takes of the variant's reach, if it has one.
     #[inline(always)]
     pub fn impairment(&self, edge: EdgeId) -> Impairment {
-        self.topology.impairment(edge, self.request.bidirectional)
+        self.impairments.map_or(Impairment::NONE, |all| all.of(edge))
+    }
+
+    /// `None` if the reach is all that limits a section.
+    #[inline]
+    pub fn judge(&self) -> Option<Judge<'a>> {
+        Judge::new(self.ted, self.request, self.variant.reach.and(self.variant.mode)?)
+    }
+
+    /// Whether each section of some steps has the GSNR that the mode needs.
+    pub fn has_the_quality(&self, steps: &[Step]) -> bool {
+        self.judge().is_none_or(|judge| {
+            let regenerates = |step: &Step| {
+                self.ted.node(self.topology.edge(step.edge).tail).regenerates(step.pools, self.request.bidirectional)
+            };
+            steps
+                .chunk_by(|_, next| !regenerates(next))
+                .all(|section| judge.accepts_edges(section.iter().map(|step| step.edge)))
+        })
     }
 
     #[inline]
@@ -166,10 +200,13 @@ impl<'a> Problem<'a> {
         Some(self.turns(onto)?.iter().filter(move |turn| turn.starts_on(from) && self.allows(node, turn)))
     }
 
-    /// Whether a pool can process the signals that both ends accept.
+    /// Whether a pool can process the rate, and the signals that both ends accept.
     fn is_compatible(&self, node: NodeId, pool: PoolId) -> bool {
-        let signals = &self.ted.node(node).pools[pool.index()].signals;
-        signals.is_compatible(&self.request.source.signals) && signals.is_compatible(&self.request.destination.signals)
+        let pool = &self.ted.node(node).pools[pool.index()];
+        let signals = &pool.signals;
+        signals.is_compatible(&self.request.source.signals)
+            && signals.is_compatible(&self.request.destination.signals)
+            && (!self.variant.checks_pools || self.request.rates().into_iter().flatten().all(|rate| pool.takes(rate)))
     }
 
     /// Keeps those of `channels` that pass from `from` to `onto` without a converter, and says whether there are any.

@@ -1,32 +1,27 @@
-//! The constraints that depend on the whole path: bounds, reach, waypoints, and no node twice.
+//! The constraints that depend on the whole path: bounds, reach, signal quality, waypoints, and no node twice.
 //!
 //! A search keeps a [`Progress`] with each partial path, and drops a path only for one that is as good in every part.
 
+use std::sync::Arc;
+
 use super::Problem;
+use super::sections::{Judge, Section};
 use super::waypoints::{Itinerary, Stage};
 use crate::impairment::Impairment;
 use crate::topology::{EdgeId, Estimate, Measure};
 use crate::{Metric, NodeId};
 
 /// What a path from some node to the destination has used up.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Progress {
     sums: [u64; Metric::ALL.len()],
     /// Up to the next regenerator.
     impairment: Impairment,
+    /// The same in full, where sections are judged.
+    section: Option<Arc<Section>>,
     /// One bit for each watched node.
     visited: u128,
     stage: Stage,
-}
-
-impl Progress {
-    #[inline]
-    pub fn is_as_good_as(&self, other: &Self) -> bool {
-        self.visited & !other.visited == 0
-            && self.impairment.is_no_worse_than(other.impairment)
-            && self.sums.iter().zip(&other.sums).all(|(own, other)| own <= other)
-            && self.stage.is_as_good_as(&other.stage)
-    }
 }
 
 /// A limit on the sum of one measure.
@@ -42,8 +37,10 @@ struct Ceiling<'a> {
 pub(crate) struct Tracker<'a> {
     problem: &'a Problem<'a>,
     bounds: Vec<Ceiling<'a>>,
-    /// The metres that the rest of the path must add at least, if the mode has a reach and nothing regenerates.
-    metres: Option<Estimate<'a>>,
+    /// What the rest of the path must take of the reach at least, if the mode has one and nothing regenerates.
+    rest: Option<Estimate<'a>>,
+    /// `None` until a search has found a walk that is within the reach, and still lacks the GSNR.
+    judge: Option<Judge<'a>>,
     itinerary: Option<Itinerary<'a>>,
     /// The nodes that earlier searches visited twice.
     watched: Vec<NodeId>,
@@ -68,7 +65,8 @@ impl<'a> Tracker<'a> {
         Self {
             problem,
             bounds: Metric::ALL.into_iter().filter_map(bound).collect(),
-            metres: problem.variant.reach.filter(|_| !topology.features.regenerators).map(|_| rest(Measure::Metres)),
+            rest: problem.variant.reach.filter(|_| !topology.features.regenerators).map(|reach| rest(reach.measure)),
+            judge: None,
             itinerary: (!request.waypoints.is_empty()).then(|| Itinerary::new(problem)),
             watched: Vec::new(),
         }
@@ -81,7 +79,35 @@ impl<'a> Tracker<'a> {
 
     /// Whether a search that sees to reach by itself still needs a [`Progress`].
     pub fn tracks_more_than_reach(&self) -> bool {
-        !self.bounds.is_empty() || self.itinerary.is_some() || !self.watched.is_empty()
+        !self.bounds.is_empty() || self.itinerary.is_some() || !self.watched.is_empty() || self.judges()
+    }
+
+    /// Makes later searches hold each section to the mode's whole GSNR need.
+    pub fn judge_sections(&mut self) {
+        self.judge = self.problem.judge();
+    }
+
+    pub fn judges(&self) -> bool {
+        self.judge.is_some()
+    }
+
+    /// The work that [`Self::advance`] does on a section.
+    #[inline]
+    pub fn steps_to_judge(&self) -> usize {
+        self.judge.as_ref().map_or(0, Judge::steps)
+    }
+
+    /// Whether a path can go on in every way in which another can, from the same place.
+    #[inline]
+    pub fn is_as_good(&self, one: &Progress, other: &Progress) -> bool {
+        one.visited & !other.visited == 0
+            && one.impairment.is_no_worse_than(other.impairment)
+            && one.sums.iter().zip(&other.sums).all(|(own, other)| own <= other)
+            && one.stage.is_as_good_as(&other.stage)
+            && match (&self.judge, &one.section, &other.section) {
+                (Some(judge), Some(one), Some(other)) => judge.is_as_good(one, other),
+                _ => true,
+            }
     }
 
     /// Keeps later searches from visiting a node twice, unless too many are watched already.
@@ -100,7 +126,7 @@ impl<'a> Tracker<'a> {
     /// The progress at the tail of an edge, from that at its head, unless the path can no longer be completed.
     pub fn advance(&self, progress: &Progress, id: EdgeId, regenerated: bool) -> Option<Progress> {
         let topology = self.problem.topology;
-        let (edge, mut next) = (topology.edge(id), *progress);
+        let (edge, mut next) = (topology.edge(id), Progress { section: None, ..*progress });
         for (sum, bound) in next.sums.iter_mut().zip(&self.bounds) {
             *sum += u64::from(bound.weights[id.index()]);
             (*sum + bound.rest.to(edge.tail) <= bound.max).then_some(())?;
@@ -108,8 +134,8 @@ impl<'a> Tracker<'a> {
         if let Some(reach) = self.problem.variant.reach {
             next.impairment =
                 self.problem.impairment(id).plus(if regenerated { Impairment::NONE } else { next.impairment });
-            let rest = self.metres.and_then(|metres| metres.if_reached(edge.tail)).unwrap_or(0);
-            next.impairment.plus(Impairment::of_metres(rest)).fits(reach).then_some(())?;
+            let rest = self.rest.and_then(|rest| rest.if_reached(edge.tail)).unwrap_or(0);
+            next.impairment.plus(Impairment::new(rest)).fits(reach.limit).then_some(())?;
         }
         if let Some(bit) = self.watched.iter().position(|&node| node == edge.tail) {
             (next.visited >> bit & 1 == 0).then_some(())?;
@@ -118,7 +144,29 @@ impl<'a> Tracker<'a> {
         if let Some(itinerary) = &self.itinerary {
             next.stage = itinerary.advance(self.problem, &next.stage, edge)?;
         }
+        if let Some(judge) = &self.judge {
+            next.section = Some(Arc::new(self.longer_section(judge, progress.section.as_deref(), id, regenerated)?));
+        }
         Some(next)
+    }
+
+    #[inline(never)]
+    fn longer_section(
+        &self,
+        judge: &Judge,
+        onward: Option<&Section>,
+        id: EdgeId,
+        regenerated: bool,
+    ) -> Option<Section> {
+        let edge = self.problem.topology.edge(id);
+        let mut section = match onward {
+            Some(onward) if !regenerated => onward.clone(),
+            Some(onward) if !judge.accepts(onward, edge.head) => return None,
+            _ => judge.ending_at(edge.head),
+        };
+        judge.prepend(&mut section, id);
+        let is_whole = edge.tail == self.problem.source;
+        if is_whole { judge.accepts(&section, edge.tail) } else { judge.may_accept(&section) }.then_some(section)
     }
 
     /// A lower bound on the cost from the source to `node` that knows of the waypoints.
@@ -131,5 +179,6 @@ impl<'a> Tracker<'a> {
     pub fn accepts(&self, edges: &[EdgeId]) -> bool {
         let finish = |start| edges.iter().try_rfold(start, |progress, &edge| self.advance(&progress, edge, false));
         self.start().and_then(finish).is_some()
+            && self.problem.judge().is_none_or(|judge| judge.accepts_edges(edges.iter().copied()))
     }
 }

@@ -8,7 +8,7 @@ use super::{Passage, PortUse, Rules, Streams, Turn};
 use crate::channels::{Allowed, Channels, bits};
 use crate::score::Score;
 use crate::topology::EdgeId;
-use crate::{Matrix, NodeId, Pool, PoolId, Port, PortSet, Side, Stream};
+use crate::{Matrix, NodeId, Pool, PoolId, PortSet, Side, Stream};
 
 /// One way across a node in one direction. Without a pool, the two limits are the same wherever both sides have labels.
 #[derive(Debug, Clone)]
@@ -72,22 +72,6 @@ impl<'a> Rules<'a> {
         by_pools.into_values().flatten().collect()
     }
 
-    /// Keeps the channels that pass between a line port and the add/drop port `client`.
-    pub fn terminate(&self, line: &PortUse, client: Port, channels: &mut [u64]) {
-        if self.collides_with_itself(&line.client(client), line) {
-            channels.fill(0);
-        }
-        for (stream, line) in [(Stream::Down, Some(*line)), (Stream::Up, self.other_side(line))] {
-            let Some(line) = line.filter(|_| self.signal.streams.include(stream)) else { continue };
-            let client = line.client(client);
-            self.restrict(&client, None, channels);
-            let (entry, exit) = if line.side == Side::Out { (&client, &line) } else { (&line, &client) };
-            if !self.switched(entry, exit).is_some_and(|passed| passed.narrow(channels)) {
-                channels.fill(0);
-            }
-        }
-    }
-
     /// The matrices that join two ports, each with those of `channels` that its restrictions let through.
     pub fn matrices_between(
         &self,
@@ -108,7 +92,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The channels that cross without a converter, if the ports are connected.
-    fn switched(&self, entry: &PortUse, exit: &PortUse) -> Option<Allowed> {
+    pub(super) fn switched(&self, entry: &PortUse, exit: &PortUse) -> Option<Allowed> {
         let matrices = self.matrices(entry.node);
         let is_restricted = |matrix: &Matrix| {
             [entry, exit]
@@ -128,7 +112,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The other side of a line port, unless its link is one-way.
-    fn other_side(&self, port: &PortUse) -> Option<PortUse> {
+    pub(super) fn other_side(&self, port: &PortUse) -> Option<PortUse> {
         let back = port.fibre?.reversed();
         self.inventory.link(back.link).attributes(back.direction)?;
         Some(self.port_use(back, if port.side == Side::In { Side::Out } else { Side::In }))
@@ -138,7 +122,7 @@ impl<'a> Rules<'a> {
         if self.signal.ignored.pool_use { pool.count } else { pool.free() }
     }
 
-    fn collides_with_itself(&self, one: &PortUse, other: &PortUse) -> bool {
+    pub(super) fn collides_with_itself(&self, one: &PortUse, other: &PortUse) -> bool {
         self.signal.streams == Streams::Both
             && [Side::In, Side::Out].into_iter().any(|side| self.exclude_each_other(one, other, side))
     }

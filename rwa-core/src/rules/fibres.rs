@@ -70,6 +70,8 @@ impl<'a> Rules<'a> {
         };
         match (&link.band, self.signal.takes) {
             _ if !all().all(works) => {}
+            (None, _) if link.fibres[fibre.fibre.index()].busy && !self.signal.ignored.port_use => {}
+            (_, Takes::Label { .. } | Takes::Fibre) if link.is_forwarding_adjacency() => {}
             (Some(band), Takes::Label { width, .. }) => {
                 let (offer, back) =
                     (self.offer(band, spectrum(lit)), also.map(|back| self.offer(band, spectrum(back))));

@@ -70,7 +70,9 @@ fn rate_fits(rule: RateRule, descriptor: &Descriptor, rate: Gbps, priority: Prio
         RateRule::Exactly => max,
         RateRule::AtMost => None,
     };
-    min.is_none_or(|min| min.fits(rate)) && max.is_none_or(|max| rate.fits(max))
+    let fits = |rate: Gbps| min.is_none_or(|min| min.fits(rate)) && max.is_none_or(|max| rate.fits(max));
+    // A port for 100G carries an OTU4 whole. Time slots and packets are counted with their overhead.
+    fits(rate) || rule != RateRule::Between && fits(rate.without_overhead())
 }
 
 /// Why a descriptor does not carry an LSP at all of `rates`; `None` if it does.
@@ -100,4 +102,23 @@ pub(crate) fn fitting_switching(
 ) -> impl Iterator<Item = Switching> {
     let fits = move |descriptor: &&Descriptor| misfit(descriptor, lsp, rates, priority, role).is_none();
     descriptors.iter().filter(fits).map(|descriptor| descriptor.layer.switching)
+}
+
+/// What an LSP offers as a link: the layers below its own that both of its ends offer, up to its rate.
+///
+/// Failing any it carries packets, or its own kind.
+pub(crate) fn client_descriptors([near, far]: [&[Descriptor]; 2], lsp: Layer, rate: Option<Gbps>) -> Vec<Descriptor> {
+    let (mut common, max_lsp) = (Vec::<Descriptor>::new(), rate.map(|rate| [rate; 8]));
+    for own in near.iter().filter(|own| own.layer.switching < lsp.switching.min(Switching::Lsc)) {
+        let other =
+            far.iter().find(|it| it.layer == own.layer).filter(|_| common.iter().all(|it| it.layer != own.layer));
+        let min_lsp = other.and_then(|it| if it.min_lsp > own.min_lsp { it.min_lsp } else { own.min_lsp });
+        let min_lsp = min_lsp.map(|min| rate.filter(|&rate| rate < min).unwrap_or(min));
+        common.extend(other.map(|_| Descriptor { layer: own.layer, max_lsp, min_lsp }));
+    }
+    if common.is_empty() {
+        let layer = if lsp.switching < Switching::Lsc { lsp } else { Layer::PACKET };
+        common.push(Descriptor { max_lsp, ..Descriptor::new(layer) });
+    }
+    common
 }

@@ -1,13 +1,15 @@
 //! What the equipment allows, stated once for both engines.
 
+mod add_drop;
 mod crossing;
 mod fibres;
 mod layers;
 mod ports;
 mod turn;
 
+pub(crate) use add_drop::add_drop_labels;
 use gmpls::{Grid, Priority, Width};
-pub(crate) use layers::{Misfit, RateRule, Role, fitting_switching, misfit};
+pub(crate) use layers::{Misfit, RateRule, Role, client_descriptors, fitting_switching, misfit};
 pub(crate) use ports::PortUse;
 pub(crate) use turn::{Passage, Turn};
 
@@ -50,6 +52,13 @@ pub(crate) struct IgnoredRules {
     pub matrices: bool,
     pub restrictions: bool,
     pub pool_use: bool,
+    /// What other lightpaths have taken of add/drop ports and grey links.
+    pub port_use: bool,
+}
+
+impl IgnoredRules {
+    pub const NONE: Self =
+        Self { failures: false, matrices: false, restrictions: false, pool_use: false, port_use: false };
 }
 
 /// The part of a request that decides which channels are usable where. Many requests share one.

@@ -69,7 +69,16 @@ impl<'a> Rules<'a> {
                     bits::retain(channels, |channel| has_room(rule, &lit, count, covered_labels(label(channel))));
                 }
             }
+            if rule.max_signals.is_some_and(|max| self.signals(port) >= max as usize) {
+                channels.fill(0);
+            }
             if rule.exclusive {
+                let clients = self.inventory.node(port.node).lit_ports.iter().filter(|lit| {
+                    lit.side == port.side && rule.ports.contains(lit.port) && !port.ports.contains(&lit.port)
+                });
+                for lit in clients.filter(|_| !self.signal.ignored.port_use) {
+                    self.keep_clear_of(&lit.labels, port, channels);
+                }
                 for other in self.other_ports(port, &rule.ports) {
                     let (Some((other_grid, _)), lit) = (other.labelling, self.lit(&other)) else { continue };
                     let runs: Vec<_> = lit.ranges().map(|run| slices(other_grid, run)).collect();
@@ -89,6 +98,22 @@ impl<'a> Rules<'a> {
             Some((max as usize).saturating_sub(self.lit(&port).len()))
         };
         [Side::In, Side::Out].into_iter().filter_map(left).min()
+    }
+
+    /// How many more signals the ports of a fibre allow; `None` is no limit.
+    pub fn signals_left(&self, fibre: DirectedFibre) -> Option<usize> {
+        let left = |side| {
+            let port = self.port_use(fibre, side);
+            let max = self.restrictions(&port, None).filter_map(|rule| rule.max_signals).min()?;
+            Some((max as usize).saturating_sub(self.signals(&port)))
+        };
+        [Side::In, Side::Out].into_iter().filter_map(left).min()
+    }
+
+    /// How many signals are lit on a port, as [`Restriction::max_signals`] counts them.
+    fn signals(&self, port: &PortUse) -> usize {
+        let slot = if let Some((Grid::Flexi, width)) = port.labelling { 2 * usize::from(width.m()) } else { 1 };
+        self.lit(port).ranges().map(|run| run.len().div_ceil(slot)).sum()
     }
 
     /// Whether one label cannot be lit on `side` of both ports, as a bidirectional signal between them would need.
@@ -125,9 +150,8 @@ impl<'a> Rules<'a> {
     }
 
     fn lit(&self, port: &PortUse) -> LabelSet {
-        let Some((Some(band), spectrum)) = port.fibre.map(|fibre| self.inventory.spectrum(fibre)) else {
-            return LabelSet::new();
-        };
+        let Some(fibre) = port.fibre else { return self.lit_on_client(port) };
+        let (Some(band), spectrum) = self.inventory.spectrum(fibre) else { return LabelSet::new() };
         let not_free = band.labels.difference(&spectrum.free(band));
         if !matches!(spectrum.occupancy, Occupancy::Available(_)) {
             return not_free;
@@ -157,13 +181,13 @@ fn has_room(rule: &Restriction, lit: &LabelSet, count: usize, more: RangeInclusi
 }
 
 /// Whether a signal shares spectrum with any of some runs of slices, which are in order.
-fn overlaps(signal: Label, runs: &[RangeInclusive<i32>]) -> bool {
+pub(super) fn overlaps(signal: Label, runs: &[RangeInclusive<i32>]) -> bool {
     let own = slices(signal.grid(), covered_labels(signal));
     runs.get(runs.partition_point(|run| run.end() < own.start())).is_some_and(|run| run.start() <= own.end())
 }
 
 /// A fixed channel covers its whole spacing.
-fn slices(grid: Grid, labels: RangeInclusive<i16>) -> RangeInclusive<i32> {
+pub(super) fn slices(grid: Grid, labels: RangeInclusive<i16>) -> RangeInclusive<i32> {
     let (low, high) = (i32::from(*labels.start()), i32::from(*labels.end()));
     let Grid::Dwdm(spacing) = grid else { return low..=high };
     let m = i32::from(spacing.width().m());

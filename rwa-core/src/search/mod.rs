@@ -21,7 +21,7 @@ use crate::work::Work;
 pub(crate) fn best_walk(problem: &Problem, method: Method, to_beat: Rank, work: &mut Work) -> Option<Walk> {
     match method {
         Method::Fast => fast::best_walk(problem, to_beat, work),
-        Method::Layered => without_loops(problem, work, |tracker, work| layered::search(problem, tracker, work))
+        Method::Layered => until_valid(problem, work, |tracker, work| layered::search(problem, tracker, work))
             .filter(|walk| walk.rank() < to_beat)
             .or_else(|| last_try(problem, Steering::default(), to_beat, work)),
     }
@@ -30,7 +30,7 @@ pub(crate) fn best_walk(problem: &Problem, method: Method, to_beat: Rank, work: 
 /// The same by A* alone.
 pub(crate) fn best_steered_walk(problem: &Problem, steering: Steering, to_beat: Rank, work: &mut Work) -> Option<Walk> {
     let search = |steering, work: &mut Work| {
-        without_loops(problem, work, |tracker, work| astar::search(problem, tracker, steering, to_beat, work))
+        until_valid(problem, work, |tracker, work| astar::search(problem, tracker, steering, to_beat, work))
     };
     if problem.variant.reach.is_none() || steering.bounds.is_some() {
         return search(steering, work).or_else(|| last_try(problem, steering, to_beat, work));
@@ -51,8 +51,9 @@ pub(crate) fn best_steered_walk(problem: &Problem, steering: Steering, to_beat: 
     best_steered_walk(problem, Steering { bounds: Some(&own), ..steering }, to_beat, work)
 }
 
-/// "No node twice" is NP-hard with matrices, and rarely bites. So search without it, and watch the nodes that repeat.
-fn without_loops(
+/// "No node twice" is NP-hard with matrices, and a whole section is dear to carry. Both rarely bite. So search without
+/// them, and then watch the nodes that repeat, or judge the sections if one lacks the GSNR.
+fn until_valid(
     problem: &Problem,
     work: &mut Work,
     mut search: impl FnMut(&Tracker, &mut Work) -> Option<Walk>,
@@ -61,7 +62,9 @@ fn without_loops(
     while !work.is_exhausted() {
         let walk = search(&tracker, work)?;
         let repeated = walk.repeated_nodes(problem.topology);
-        if repeated.is_empty() {
+        if !tracker.judges() && !problem.has_the_quality(&walk.steps) {
+            tracker.judge_sections();
+        } else if repeated.is_empty() {
             return Some(walk);
         }
         if !repeated.into_iter().all(|node| tracker.watch(node)) {
@@ -76,6 +79,8 @@ fn last_try(problem: &Problem, steering: Steering, to_beat: Rank, work: &mut Wor
     work.with_reserve(|reserve| {
         let own = problem.variant.reach.filter(|_| steering.bounds.is_none()).map(|_| problem.own_bounds(End::Source));
         let steering = Steering { is_greedy: true, bounds: steering.bounds.or(own.as_ref()), ..Steering::default() };
-        astar::search(problem, &Tracker::new(problem), steering, to_beat, reserve)
+        let mut tracker = Tracker::new(problem);
+        tracker.judge_sections();
+        astar::search(problem, &tracker, steering, to_beat, reserve)
     })
 }

@@ -44,12 +44,13 @@ impl Engine {
             let least = min_rate.0.max(total.0 / 1000.0);
             let probe = Request { objective: Objective::MostResidual, ..carrying(least) };
             let route = solver.by_objective(&probe).filter(|route| route.layer.switching < Switching::Lsc)?;
-            let left = route
-                .hops
-                .iter()
-                .flat_map(|hop| solver.ted.link(hop.link).streams(hop.direction, request.bidirectional));
-            let room = left
-                .filter_map(|own| Some(own.unreserved.as_ref()?[request.setup_priority.index()].0))
+            // What is left on the way back counts by the share of the forward rate that it would allow.
+            let back = request.reverse_rate.map_or(1.0, |back| total.0 / back.0);
+            let ways = route.hops.iter().flat_map(|hop| {
+                solver.ted.link(hop.link).streams(hop.direction, request.bidirectional).zip([1.0, back])
+            });
+            let room = ways
+                .filter_map(|(own, factor)| Some(own.unreserved.as_ref()?[request.setup_priority.index()].0 * factor))
                 .fold(most, f64::min);
             // Time slots come in whole multiples of the least signal.
             let is_slotted = route.layer.switching == Switching::Tdm && min_rate.0 > 0.0;
@@ -71,7 +72,11 @@ impl Engine {
         min_width: Width,
     ) -> Result<Vec<SetMember>, NoPath> {
         let total = request.width.ok_or(NoPath::Invalid("load balancing needs a width"))?.m();
-        let carrying = |share: f64| Request { width: Width::new(share as u16), ..request.clone() };
+        let carrying = |share: f64| {
+            let part = |rate: Gbps| Gbps(rate.0 * share / f64::from(total));
+            let (rate, reverse_rate) = (request.rate.map(part), request.reverse_rate.map(part));
+            Request { width: Width::new(share as u16), rate, reverse_rate, ..request.clone() }
+        };
         let widest = |solver: &mut Solver, most: f64| {
             let widths = Vec::from_iter(min_width.m()..=most as u16);
             let fitting = widths.partition_point(|&m| solver.least_cost(&carrying(m.into()), Bans::NONE).is_some());

@@ -28,6 +28,7 @@ impl Placement {
         match concession {
             Concession::Resource(resource) => request.exclude.push(resource),
             Concession::Fibre(fibre) => bans.fibres.push(fibre),
+            Concession::Edge(edge) => bans.edges.push(edge),
             Concession::Way(link, direction) => {
                 bans.edges.extend(
                     topology.edges_of_link(link).iter().filter(|&&id| topology.edge(id).direction == direction),

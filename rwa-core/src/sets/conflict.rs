@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use gmpls::{Label, Switching};
 
 use super::joint::Joint;
+use super::ports;
 use crate::channels::covered_labels;
 use crate::inventory::DirectedFibre;
 use crate::problem::{Bans, Problem};
 use crate::rules::Rules;
 use crate::solver::Solver;
+use crate::topology::EdgeId;
 use crate::{
     Bound, Cost, Direction, Gbps, LinkId, Metric, NodeId, Occupancy, PoolId, Resource, Restriction, Route, Stream,
 };
@@ -19,6 +21,7 @@ use crate::{
 pub(super) enum Concession {
     Resource(Resource),
     Fibre(DirectedFibre),
+    Edge(EdgeId),
     /// Every fibre of a link, in one direction.
     Way(LinkId, Direction),
     /// The labels whose n is from the first to the second.
@@ -66,15 +69,22 @@ impl Use {
 
 pub(super) fn first(solver: &mut Solver, joint: &Joint, routes: &[Route]) -> Option<Conflict> {
     solver.work.spend(joint.steps_to_compare(routes));
+    let ignored = solver.relaxation;
     lack_of_diversity(joint, routes).or_else(|| {
+        let with_ports = match ports::share_out(solver, joint, routes) {
+            Ok(with_ports) => with_ports,
+            Err(conflict) => return Some(conflict),
+        };
         let mut uses = uses(joint, routes);
         uses.sort_by_key(|used| used.lit);
-        let mut shared = uses.chunk_by(|one, other| one.lit == other.lit).filter(|users| users.len() > 1);
+        let mut shared =
+            uses.chunk_by(|one, other| one.lit == other.lit).filter(|users| users.len() > 1 && !ignored.labels);
         shared
             .find_map(|users| overbooking(solver, joint, users).or_else(|| same_label(joint, users)))
-            .or_else(|| lack_of_bandwidth(joint, &uses))
+            .or_else(|| same_grey_fibre(joint, &uses).filter(|_| !ignored.network.port_use))
+            .or_else(|| lack_of_bandwidth(joint, &uses).filter(|_| !ignored.bandwidth))
             .or_else(|| lack_of_converters(joint, routes))
-            .or_else(|| broken_restriction(solver, joint, routes, &uses))
+            .or_else(|| broken_restriction(solver, joint, with_ports.as_deref().unwrap_or(routes), &uses))
             .or_else(|| broken_bound(joint, routes))
     })
 }
@@ -112,10 +122,12 @@ fn overbooking(solver: &Solver, joint: &Joint, users: &[Use]) -> Option<Conflict
     let signal = solver.plain_variant(&joint.requests[member], gmpls::Layer::LAMBDA).signal;
     let is_plain = !joint.ted.has_label_classes()
         && !matches!(joint.ted.inventory().spectrum(users[0].lit).1.occupancy, Occupancy::Counts(_));
-    let room = Rules::new(joint.ted.inventory(), signal).channels_left(users[0].lit).filter(|_| is_plain)?;
+    let rules = Rules::new(joint.ted.inventory(), signal);
     let wanted: usize = labelled().filter_map(|used| used.label).map(|label| covered_labels(label).len()).sum();
+    let is_full = rules.channels_left(users[0].lit).is_some_and(|room| wanted > room)
+        || rules.signals_left(users[0].lit).is_some_and(|room| labelled().count() > room);
     let has_choice = |used: &Use| joint.requests[used.member].width.is_none() && !joint.ted.modes().is_empty();
-    (wanted > room && !labelled().any(has_choice)).then(|| labelled().map(Use::leave).collect())
+    (is_plain && is_full && !labelled().any(has_choice)).then(|| labelled().map(Use::leave).collect())
 }
 
 /// More signals on one label than there is room for.
@@ -133,6 +145,16 @@ fn same_label(joint: &Joint, users: &[Use]) -> Option<Conflict> {
         };
         let lighting = || users.iter().filter(|used| used.lights(n));
         lighting().nth(room).map(|_| lighting().take(room + 1).map(|used| used.vacate(n)).collect())
+    })
+}
+
+/// A lightpath takes a grey fibre whole, in both directions.
+fn same_grey_fibre(joint: &Joint, uses: &[Use]) -> Option<Conflict> {
+    let mut fibres = uses.chunk_by(|one, other| (one.lit.link, one.lit.fibre) == (other.lit.link, other.lit.fibre));
+    fibres.find_map(|users| {
+        let is_grey = users.len() > 1 && joint.ted.link(users[0].lit.link).band.is_none();
+        let lightpath = users.iter().find(|used| is_grey && used.switching >= Switching::Lsc)?;
+        users.iter().find(|other| other.member != lightpath.member).map(|other| vec![lightpath.leave(), other.leave()])
     })
 }
 

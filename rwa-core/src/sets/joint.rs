@@ -73,6 +73,10 @@ impl<'a> Joint<'a> {
         let node = self.node_claim([member, other], separation, described.tail(direction).node);
         node.into_iter()
             .chain(srlgs.filter(move |_| separation.srlgs).map(|&srlg| Resource::Srlg(srlg)))
+            .chain(Resource::below(described).filter_map(move |below| match below {
+                Resource::Node(node) => self.node_claim([member, other], separation, node),
+                link => Some(link),
+            }))
             .chain([Resource::Link(link)])
     }
 

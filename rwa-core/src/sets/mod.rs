@@ -7,10 +7,12 @@
 mod balance;
 mod branching;
 mod conflict;
+mod explain;
 mod flow;
 mod joint;
 mod lockstep;
 mod pair;
+mod ports;
 
 pub use balance::SetMember;
 use joint::Joint;
@@ -34,8 +36,8 @@ pub struct Diversity {
 /// Requests whose paths never take the same resource, and have the least total cost.
 ///
 /// A member with another objective than least cost then moves to its best path beside the others. The members' soft
-/// constraints
-/// are granted as for each alone, or not at all if that leaves the set without paths.
+/// constraints are granted as for each alone. If that leaves the set without paths they are given up, and known figures
+/// last of all, the first member's after the others'.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Synchronised {
@@ -47,17 +49,27 @@ pub struct Synchronised {
     pub bounds: Vec<Bound>,
 }
 
+impl Synchronised {
+    fn validate(&self, ted: &Ted) -> Result<(), NoPath> {
+        self.requests.iter().try_for_each(|request| validate(ted, request))?;
+        if self.diversity.iter().flat_map(|group| &group.members).any(|&member| member >= self.requests.len()) {
+            return Err(NoPath::Invalid("a diverse group names a request that is not in the set"));
+        }
+        Ok(())
+    }
+}
+
 impl Engine {
     /// One route for each request of the set, in its order, or none at all.
     pub fn compute_set(&self, ted: &Ted, set: &Synchronised) -> Result<Vec<Route>, NoPath> {
-        set.requests.iter().try_for_each(|request| validate(ted, request))?;
-        if set.diversity.iter().flat_map(|group| &group.members).any(|&member| member >= set.requests.len()) {
-            return Err(NoPath::Invalid("a diverse group names a request that is not in the set"));
-        }
-        let mut solver = self.solver(ted);
-        let routes = solve(&mut solver, set).ok_or_else(|| solver.why_none())?;
-        Ok(routes.into_iter().map(|route| Route { budget_exhausted: solver.work.is_exhausted(), ..route }).collect())
+        answer(&mut self.solver(ted), set)
     }
+}
+
+pub(crate) fn answer(solver: &mut Solver, set: &Synchronised) -> Result<Vec<Route>, NoPath> {
+    set.validate(solver.ted)?;
+    let routes = solve(solver, set).ok_or_else(|| solver.why_none())?;
+    Ok(routes.into_iter().map(|route| Route { budget_exhausted: solver.work.is_exhausted(), ..route }).collect())
 }
 
 fn solve(solver: &mut Solver, set: &Synchronised) -> Option<Vec<Route>> {
@@ -74,9 +86,21 @@ fn solve(solver: &mut Solver, set: &Synchronised) -> Option<Vec<Route>> {
         {
             joint.follow_objective(solver, member, &mut routes);
         }
-        Some(routes)
+        // This repeats a choice that was found to exist, so it is not charged.
+        let mut afresh = Solver::new(solver.ted, solver.method, solver.work.afresh());
+        ports::share_out(&mut afresh, &joint, &routes).ok().map(|shared_out| shared_out.unwrap_or(routes))
     };
-    attempt(&granted).or_else(|| (granted != set.requests).then(|| attempt(&set.requests)).flatten())
+    attempt(&granted).or_else(|| {
+        let with_figures = |members: usize| {
+            let mut requests = set.requests.clone();
+            let first = requests.iter_mut().zip(&granted).take(members);
+            first.for_each(|(request, granted)| request.require_figures = granted.require_figures);
+            requests
+        };
+        let mut lesser = vec![granted.clone(), with_figures(usize::MAX), with_figures(1), with_figures(0)];
+        lesser.dedup();
+        lesser[1..].iter().find_map(|requests| attempt(requests))
+    })
 }
 
 fn least_total_cost(solver: &mut Solver, joint: &Joint) -> Option<Vec<Route>> {

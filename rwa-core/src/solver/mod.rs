@@ -47,7 +47,7 @@ impl<'a> Solver<'a> {
 
     /// Runs part of the computation on another snapshot of the same topology.
     pub fn on<T>(&mut self, ted: &Ted, part: impl FnOnce(&mut Solver) -> T) -> T {
-        let mut solver = Solver::new(ted, self.method, self.work.clone());
+        let mut solver = Solver { relaxation: self.relaxation, ..Solver::new(ted, self.method, self.work.clone()) };
         let result = part(&mut solver);
         self.work = solver.work;
         result
@@ -177,15 +177,13 @@ impl<'a> Solver<'a> {
         self.work.spend(1 + 8 * setup);
         let topology = self.ted.topology();
         let metrics = request.bounds.iter().map(|bound| bound.metric).chain([request.metric]).map(Measure::Metric);
-        let length = variant.reach.filter(|_| !topology.features.regenerators).map(|_| Measure::Metres);
+        let reach = variant.reach.filter(|_| !topology.features.regenerators).map(|reach| reach.measure);
         // Each waypoint may need a tree of distances, and the load of a label is counted fibre by fibre.
         let is_quick = !topology.features.slow_turns
             && request.waypoints.len() * topology.node_count().min(MAX_NODES_FOR_TREES) <= 4 * MAX_NODES_FOR_TREES
             && (request.assignment != Assignment::LeastLoaded || topology.space.words() <= 2);
         match self.ted.views().find(variant.signal) {
-            Some(view) if is_quick && metrics.chain(length).all(|measure| topology.has_distances(measure)) => {
-                Some(view)
-            }
+            Some(view) if is_quick && metrics.chain(reach).all(|measure| topology.has_distances(measure)) => Some(view),
             _ => self.work.may_build().then(|| self.ted.view(variant.signal)),
         }
     }

@@ -1,13 +1,12 @@
 //! Works out which LSP a request asks for: its layer, its width or modes, and what its ends must agree on.
 
-use gmpls::{Grid, Layer, Priority, Spacing, Switching, Width};
+use gmpls::{Grid, Label, Layer, Priority, Spacing, Switching, Width};
 use smallvec::{SmallVec, smallvec};
 
 use super::Solver;
-use crate::impairment::Impairment;
 use crate::problem::Variant;
 use crate::rules::{IgnoredRules, Role, Signal, Streams, Takes, fitting_switching};
-use crate::{Band, Descriptor, Endpoint, Gbps, Mode, ModeId, Request, Route, Stream};
+use crate::{Band, Descriptor, Endpoint, FibreId, LabelLimit, ModeId, Request, Route, Scope, Stream};
 
 /// Rules that an explanation sets aside, to see whether a path appears.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -39,11 +38,13 @@ impl Solver<'_> {
     }
 
     /// The layer of the LSP, unless the request leaves it to a source without links.
+    ///
+    /// Advertising a lightpath does not change what the requests of its ends mean.
     #[inline]
     pub fn layer(&self, request: &Request) -> Option<Layer> {
         request.layer.or(request.width.map(|_| Layer::LAMBDA)).or(self.ted.topology().features.uniform_layer).or_else(
             || {
-                let layers = self.own_descriptors(&request.source).flatten().map(|descriptor| descriptor.layer);
+                let layers = self.own_descriptors(&request.source, false).flatten().map(|descriptor| descriptor.layer);
                 layers.min_by_key(|layer| (layer.switching, layer.encoding))
             },
         )
@@ -72,28 +73,42 @@ impl Solver<'_> {
         };
         let checks_bandwidth =
             layer.switching < Switching::Lsc && request.rates() != [None; 2] && !self.relaxation.bandwidth;
-        Variant { signal, layer, end_switching: None, checks_bandwidth, mode: None, reach: None }
+        let checks_pools =
+            self.ted.topology().features.pool_rates && request.rates() != [None; 2] && !self.relaxation.bandwidth;
+        let has_banks = self.ted.topology().features.banks && signal.width().is_some();
+        let banks =
+            [&request.source, &request.destination].map(|end| has_banks && !self.ted.node(end.node).banks.is_empty());
+        Variant { signal, layer, end_switching: None, checks_bandwidth, checks_pools, banks, mode: None, reach: None }
     }
 
     /// The variant that a route was found in, without checks of the link ends.
     pub fn variant_of(&self, request: &Request, route: &Route) -> Variant {
         let plain = self.plain_variant(request, route.layer);
-        route.mode.map_or(plain, |mode| self.in_mode(request, plain, mode))
+        let slot =
+            || route.hops.iter().find_map(|hop| hop.label.filter(|it| it.grid() == Grid::Flexi).and_then(Label::width));
+        match (route.mode, &slot_widths(request)[..]) {
+            (Some(mode), _) => self.in_mode(request, plain, mode),
+            _ if request.width.is_some() || plain.signal.width().is_none() => plain,
+            (None, named) => {
+                slot().or(named.first().copied()).map_or(plain, |width| self.in_width(request, plain, width))
+            }
+        }
+    }
+
+    fn in_width(&self, request: &Request, plain: Variant, width: Width) -> Variant {
+        Variant { signal: Signal { takes: self.label(width, request), ..plain.signal }, ..plain }
     }
 
     fn in_mode(&self, request: &Request, plain: Variant, id: ModeId) -> Variant {
         let mode = &self.ted.modes()[id.index()];
-        let signal = Signal { takes: self.label(mode.width, request), ..plain.signal };
-        Variant { signal, mode: Some(id), reach: mode.reach.map(Impairment::of_length), ..plain }
+        let variant = self.in_width(request, plain, request.width.unwrap_or(mode.width));
+        Variant { mode: Some(id), reach: self.ted.topology().reach(id, mode, request.margin), ..variant }
     }
 
-    /// Whether the request's width is that of a mode.
+    /// Whether the path needs a mode.
     #[inline]
     pub fn takes_a_mode(&self, request: &Request, layer: Layer) -> bool {
-        !self.ted.modes().is_empty()
-            && layer.switching == Switching::Lsc
-            && request.rate.is_some()
-            && request.width.is_none()
+        !self.ted.modes().is_empty() && layer.switching == Switching::Lsc && request.rate.is_some()
     }
 
     #[inline]
@@ -103,33 +118,45 @@ impl Solver<'_> {
 
     #[inline]
     fn by_mode(&self, request: &Request, plain: Variant) -> SmallVec<[Variant; 1]> {
-        if !self.takes_a_mode(request, plain.layer) || self.relaxation.labels {
+        if plain.signal.width().is_none() {
             return smallvec![plain];
+        } else if !self.takes_a_mode(request, plain.layer) {
+            return match &slot_widths(request)[..] {
+                [] => smallvec![plain],
+                widths => widths.iter().map(|&width| self.in_width(request, plain, width)).collect(),
+            };
         }
-        let carries = |mode: &Mode| request.rates().into_iter().flatten().all(|rate: Gbps| rate.fits(mode.rate));
-        let modes =
-            self.ted.modes().iter().zip(0..=u16::MAX).filter(|(mode, _)| self.relaxation.modes || carries(mode));
-        let mut variants: SmallVec<[Variant; 1]> =
-            modes.map(|(_, id)| self.in_mode(request, plain, ModeId(id))).collect();
+        let modes = self.ted.numbered_modes().filter(|&(id, mode)| self.relaxation.modes || request.suits(id, mode));
+        let mut variants: SmallVec<[Variant; 1]> = modes.map(|(id, _)| self.in_mode(request, plain, id)).collect();
         if self.relaxation.modes {
             variants.iter_mut().for_each(|variant| variant.reach = None);
         }
         variants.sort_by_key(|variant| variant.signal.width());
         // A mode is of no use behind one that goes as far, as a narrower slot fits wherever a wider one does,
-        // unless ports have a least width.
-        let widths_matter = self.ted.topology().features.slot_granularities;
+        // unless ports have a least width or the request names slots.
+        let widths_matter = self.ted.topology().features.slot_granularities
+            || request.label_limits.iter().any(|limit| !limit.slots.is_empty());
         variants.dedup_by(|later, earlier| {
-            earlier.reach.is_none_or(|far| later.reach.is_some_and(|reach| reach.fits(far)))
+            (earlier.reach.is_none()
+                || earlier.mode.zip(later.mode).is_some_and(|(one, other)| self.goes_as_far(one, other)))
                 && (!widths_matter || later.signal == earlier.signal)
         });
         variants
+    }
+
+    /// Whether one mode works over every section over which another does.
+    fn goes_as_far(&self, one: ModeId, other: ModeId) -> bool {
+        let [far, reach] = [one, other].map(|id| self.ted.modes()[id.index()].reach);
+        let [own, theirs] = [one, other].map(|id| self.ted.topology().noise.receiver(id));
+        far.is_none_or(|far| reach.is_some_and(|reach| reach <= far))
+            && own.is_none_or(|own| theirs.is_some_and(|theirs| own.outdoes(theirs)))
     }
 
     /// The switching types that fit the LSP on one of the source's link ends and on one of the destination's.
     fn agreed_switching(&self, request: &Request, layer: Layer) -> Vec<Switching> {
         let offered = |endpoint| -> Vec<_> {
             let fitting = |own| fitting_switching(own, layer, request.rates(), request.setup_priority, Role::Endpoint);
-            self.own_descriptors(endpoint).flat_map(fitting).collect()
+            self.own_descriptors(endpoint, true).flat_map(fitting).collect()
         };
         let (mut ingress, egress) = (offered(&request.source), offered(&request.destination));
         ingress.sort_unstable();
@@ -139,15 +166,37 @@ impl Solver<'_> {
     }
 
     /// The descriptors of each link end that an endpoint may use.
-    fn own_descriptors(&self, endpoint: &Endpoint) -> impl Iterator<Item = &[Descriptor]> {
+    fn own_descriptors(&self, endpoint: &Endpoint, of_lightpaths: bool) -> impl Iterator<Item = &[Descriptor]> {
         let pinned = endpoint.port.and_then(|port| self.ted.attachment(endpoint.node, port));
-        let usable = self
-            .ted
-            .attachments(endpoint.node)
-            .iter()
-            .filter(move |at| pinned.is_none_or(|pinned| pinned.link == at.link));
+        let usable = self.ted.attachments(endpoint.node).iter().filter(move |at| match pinned {
+            Some(pinned) => pinned.link == at.link,
+            None => of_lightpaths || self.ted.link(at.link).carrier.is_none(),
+        });
         usable
             .map(|at| (self.ted.link(at.link), at.outgoing))
             .map(|(link, outgoing)| link.descriptors(link.tail(outgoing)))
     }
+}
+
+/// For a request without a width, those of the slots in the first limit that holds on every route, narrowest first.
+#[inline]
+fn slot_widths(request: &Request) -> SmallVec<[Width; 2]> {
+    let always_holds = |limit: &&LabelLimit| {
+        let is_passed = |link, fibre: Option<FibreId>| {
+            let mut waypoints = request.waypoints.iter();
+            waypoints.any(|it| it.link == Some(link) && (fibre == it.fibre || fibre.is_none()))
+        };
+        !(limit.exclude || limit.optional || limit.slots.is_empty())
+            && (request.bidirectional || limit.stream != Some(Stream::Up))
+            && match limit.scope {
+                Scope::Everywhere | Scope::FirstLink | Scope::LastLink => true,
+                Scope::Link(link) => is_passed(link, None),
+                Scope::Fibre(link, fibre) => is_passed(link, Some(fibre)),
+            }
+    };
+    let limit = request.label_limits.iter().find(always_holds).filter(|_| request.width.is_none());
+    let mut widths: SmallVec<[Width; 2]> = limit.iter().flat_map(|limit| &limit.slots).map(|slot| slot.0).collect();
+    widths.sort_unstable();
+    widths.dedup();
+    widths
 }

@@ -5,45 +5,69 @@ use std::sync::Arc;
 use super::{Ted, validate};
 use crate::topology::Measure;
 use crate::view::Touched;
-use crate::{Faults, Link, LinkId, Network, Node, NodeId, Pool};
+use crate::{Bank, Faults, Link, LinkId, Network, Node, NodeId, Pool};
 
 impl Ted {
     /// Changes one link, or nothing if the result has faults.
     ///
-    /// A change of state (labels, `up`, bandwidth, groups), of metrics or of length touches only that link, and
+    /// A change of state (labels, `up`, bandwidth, groups), of metrics, of length or of noise touches only that link, and
     /// those in an exclusive set with it. Any other rebuilds the TED.
     pub fn replace_link(&mut self, id: LinkId, link: Link) -> Result<(), Faults> {
-        if !have_the_same_fibres(self.link(id), &link) {
+        if !have_the_same_fibres(self.link(id), &link) || !self.topology().noise.can_take(&link) {
             return self.rebuild(|network| network.links[id.index()] = link);
         }
         validate::link_state(id, &link)?;
+        self.swap_link(id, link);
+        Ok(())
+    }
+
+    /// For a valid link with the same fibres.
+    pub(crate) fn swap_link(&mut self, id: LinkId, link: Link) {
         self.has_label_classes |= has_label_classes(&link);
-        let measures: Vec<_> = self.topology().outdated_by(id, &link).collect();
+        self.gaps = self.gaps.with(&link, &self.modes);
+        let mut measures: Vec<_> = self.topology().outdated_by(id, &link).collect();
         measures.iter().for_each(|&measure| Arc::make_mut(&mut self.inventory.topology).reweigh(measure, id, &link));
-        if measures.contains(&Measure::Metres) {
+        let has_new_noise = !have_the_same_noise(self.link(id), &link);
+        if has_new_noise {
+            measures.extend(Arc::make_mut(&mut self.inventory.topology).set_noise(id, &link));
+        }
+        if has_new_noise || measures.contains(&Measure::Metres) {
             self.forecast = Arc::default();
         }
         *self.inventory.links.get_mut(id.index()) = Arc::new(link);
         self.refresh(Touched { links: vec![(id, None)], measures, pools: Vec::new() });
-        Ok(())
     }
 
     /// Changes one node, or nothing if the result has faults.
     ///
-    /// A change to the `used` of its pools takes microseconds. Any other rebuilds the TED.
+    /// A change to what is in use of its pools and add/drop ports takes microseconds. Any other rebuilds the TED.
     pub fn replace_node(&mut self, id: NodeId, node: Node) -> Result<(), Faults> {
         let idle = |node: &Node| {
             let pools = node.pools.iter().map(|pool| Pool { used: 0, ..pool.clone() }).collect();
-            Node { pools, ..node.clone() }
+            let banks = node.banks.iter().map(|bank| (bank.ports.clone(), bank.contention));
+            let banks = banks.map(|(ports, contention)| Bank { ports, contention, ..Bank::default() }).collect();
+            Node { pools, banks, lit_ports: Vec::new(), ..node.clone() }
         };
         if idle(self.node(id)) != idle(&node) {
             return self.rebuild(|network| network.nodes[id.index()] = node);
         }
         validate::node_state(id, &node)?;
-        let matters = self.node(id).pools.iter().zip(&node.pools).any(|(old, new)| on_offer(old) != on_offer(new));
-        *self.inventory.nodes.get_mut(id.index()) = Arc::new(node);
-        self.refresh(Touched { pools: Vec::from_iter(matters.then_some(id)), ..Touched::default() });
+        self.swap_node(id, node);
         Ok(())
+    }
+
+    /// For a valid node with the same equipment.
+    pub(crate) fn swap_node(&mut self, id: NodeId, node: Node) {
+        let matters = self.node(id).pools.iter().zip(&node.pools).any(|(old, new)| on_offer(old) != on_offer(new));
+        let links = if self.node(id).lit_ports == node.lit_ports { Vec::new() } else { self.limited_by_ports_of(id) };
+        *self.inventory.nodes.get_mut(id.index()) = Arc::new(node);
+        self.refresh(Touched { links, pools: Vec::from_iter(matters.then_some(id)), ..Touched::default() });
+    }
+
+    /// The links that may share an exclusive set with a node's add/drop ports.
+    pub(super) fn limited_by_ports_of<T>(&self, node: NodeId) -> Vec<(LinkId, Option<T>)> {
+        let is_exclusive = self.node(node).restrictions.iter().any(|rule| rule.exclusive);
+        self.attachments(node).iter().filter(|_| is_exclusive).map(|at| (at.link, None)).collect()
     }
 
     fn rebuild(&mut self, change: impl FnOnce(&mut Network)) -> Result<(), Faults> {
@@ -53,8 +77,9 @@ impl Ted {
         Ok(())
     }
 
-    /// Brings the views up to date.
+    /// Brings the views up to date. The named lightpaths are no longer all that is lit.
     pub(super) fn refresh(&mut self, mut touched: Touched) {
+        self.overlay = None;
         if self.topology().features.restrictions {
             // One lit label can close a port to all others, and in an exclusive set it limits the other ports.
             let own = touched.links.iter().map(|&(link, _)| link);
@@ -78,6 +103,13 @@ pub(super) fn on_offer(pool: &Pool) -> u32 {
 pub(super) fn has_label_classes(link: &Link) -> bool {
     let mut spectra = link.fibres.iter().flat_map(|fibre| [&fibre.forward, &fibre.reverse]);
     spectra.any(|spectrum| spectrum.by_priority.is_some() || spectrum.shared_backup.is_some())
+}
+
+fn have_the_same_noise(old: &Link, new: &Link) -> bool {
+    old.noises()
+        .into_iter()
+        .zip(new.noises())
+        .all(|(old, new)| old.map(Arc::as_ptr) == new.map(Arc::as_ptr) || old == new)
 }
 
 fn have_the_same_fibres(old: &Link, new: &Link) -> bool {

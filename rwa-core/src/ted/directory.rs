@@ -5,7 +5,8 @@ use std::net::IpAddr;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Direction, FibreId, Interface, LinkId, Network, NodeId, Port};
+use crate::model::composed;
+use crate::{Direction, FibreId, Interface, LinkId, Names, Network, NodeId, Port, Srlg};
 
 /// The link, or the component of a bundle, that ends at a port.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,8 +25,9 @@ pub struct Attachment {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Directory {
+pub(crate) struct Directory {
     pub names: HashMap<Box<str>, NodeId>,
+    pub srlg_names: Names<Srlg>,
     /// Read twice for each request. Its keys come from the TED, so no peer can make them collide.
     pub router_ids: FxHashMap<IpAddr, NodeId>,
     pub addresses: HashMap<IpAddr, Attachment>,
@@ -37,9 +39,13 @@ pub(super) struct Directory {
 
 impl Directory {
     pub fn new(network: &Network) -> Self {
-        let mut directory = Self::default();
+        let mut directory = Self { srlg_names: network.srlg_names.clone(), ..Self::default() };
         for (id, node) in (0..).map(NodeId).zip(&network.nodes) {
+            // Two nodes whose names differ only in how accents are encoded each keep their own spelling.
             directory.names.insert(node.name.as_str().into(), id);
+            for name in node.aliases.iter().chain([&node.name]) {
+                directory.names.entry(composed(name).into()).or_insert(id);
+            }
             directory.router_ids.insert(node.router_id.into(), id);
             directory.router_ids.extend(node.router_id_v6.map(|address| (address.into(), id)));
         }

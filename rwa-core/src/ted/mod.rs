@@ -3,7 +3,10 @@
 mod change;
 mod directory;
 mod lighting;
+mod overlay;
 mod routes;
+mod unchecked;
+mod uses;
 mod validate;
 
 use std::net::IpAddr;
@@ -11,33 +14,45 @@ use std::sync::{Arc, OnceLock};
 
 pub use directory::Attachment;
 use directory::Directory;
+pub(crate) use lighting::Action;
 pub use lighting::Claim;
+pub(crate) use overlay::Overlay;
+pub use overlay::Placed;
+pub(crate) use unchecked::Gaps;
+pub use unchecked::Unchecked;
+pub(crate) use uses::{Site, Use};
 pub use validate::{Fault, Faults, Part, TypedFault};
 
 use crate::cch::Skeleton;
 use crate::forecast::Forecast;
 use crate::inventory::Inventory;
+use crate::model::composed;
 use crate::rules::Signal;
 use crate::topology::Topology;
 use crate::view::{ViewCache, ViewGuard};
-use crate::{Band, Link, LinkId, Mode, Network, Node, NodeId, Port};
+use crate::{Band, Link, LinkId, Mode, ModeId, Names, Network, Node, NodeId, Port, Srlg};
 
 /// A valid network, with the tables that searches need.
 ///
 /// A clone is cheap, and a change to a clone shares all that it does not touch. Methods that take an id panic if it is
 /// not from this snapshot, as indexing does.
+///
+/// It may have [named lightpaths](Ted::add_lightpath). Changing its links or nodes directly, or lighting a route, leaves
+/// what they take in use and forgets their names. To keep those, change [`Ted::declared`] and use [`Ted::laid_on`].
 #[derive(Debug, Clone)]
 pub struct Ted {
-    inventory: Inventory,
+    pub(crate) inventory: Inventory,
     band: Option<Band>,
     modes: Arc<[Mode]>,
-    directory: Arc<Directory>,
-    views: ViewCache,
+    pub(crate) directory: Arc<Directory>,
+    pub(crate) views: ViewCache,
     /// `None` for a graph that has no small cuts.
     skeleton: Arc<OnceLock<Option<Arc<Skeleton>>>>,
     forecast: Arc<OnceLock<Forecast>>,
     /// Whether any fibre has had labels by priority or shared backup labels. If not, one view serves all requests.
     has_label_classes: bool,
+    gaps: Gaps,
+    pub(crate) overlay: Option<Arc<Overlay>>,
 }
 
 impl Ted {
@@ -55,8 +70,10 @@ impl Ted {
             forecast: Arc::default(),
             views: ViewCache::default(),
             has_label_classes: network.links.iter().any(change::has_label_classes),
+            gaps: network.links.iter().fold(Gaps::default(), |gaps, link| gaps.with(link, &network.modes)),
+            overlay: None,
             band: network.band.take(),
-            modes: std::mem::take(&mut network.modes).into(),
+            modes: network.modes.as_slice().into(),
             inventory: Inventory::new(network),
         })
     }
@@ -68,6 +85,7 @@ impl Ted {
             nodes: self.nodes().map(|(_, node)| node.clone()).collect(),
             links: self.links().map(|(_, link)| link.clone()).collect(),
             modes: self.modes.to_vec(),
+            srlg_names: self.srlg_names().clone(),
         }
     }
 
@@ -79,6 +97,16 @@ impl Ted {
     /// The transceiver modes.
     pub fn modes(&self) -> &[Mode] {
         &self.modes
+    }
+
+    /// The mode of this name.
+    pub fn mode_named(&self, name: &str) -> Option<ModeId> {
+        self.numbered_modes().find(|(_, mode)| mode.name == name).map(|(id, _)| id)
+    }
+
+    #[inline]
+    pub(crate) fn numbered_modes(&self) -> impl Iterator<Item = (ModeId, &Mode)> + Clone {
+        self.modes.iter().zip(0..=u16::MAX).map(|(mode, id)| (ModeId(id), mode))
     }
 
     /// One node.
@@ -101,9 +129,15 @@ impl Ted {
         (0..self.inventory.links.len() as u32).map(LinkId).map(|id| (id, self.link(id)))
     }
 
-    /// The node with this name.
+    /// The node with this name or alias, however its accents are encoded.
     pub fn node_named(&self, name: &str) -> Option<NodeId> {
-        self.directory.names.get(name).copied()
+        let names = &self.directory.names;
+        names.get(name).or_else(|| names.get(&*composed(name))).copied()
+    }
+
+    /// What operators call some of the SRLGs.
+    pub fn srlg_names(&self) -> &Names<Srlg> {
+        &self.directory.srlg_names
     }
 
     /// The node with this router id.
@@ -163,6 +197,11 @@ impl Ted {
     #[inline]
     pub(crate) fn view(&self, signal: Signal) -> ViewGuard {
         self.views.find(signal).unwrap_or_else(|| self.views.build(&self.inventory, signal))
+    }
+
+    #[inline]
+    pub(crate) fn gaps(&self) -> Gaps {
+        self.gaps
     }
 
     pub(crate) fn has_label_classes(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Ted;
 use crate::topology::EdgeId;
-use crate::{Cost, Kilometres, Metric, NodeId, Route};
+use crate::{Cost, Kilometres, Metric, NodeId, Port, Request, Route};
 
 impl Route {
     /// The sum of a metric over its links.
@@ -21,6 +21,13 @@ impl Route {
     pub fn nodes<'a>(&'a self, ted: &'a Ted) -> impl Iterator<Item = NodeId> + 'a {
         let source = self.hops.first().map(|hop| ted.link(hop.link).tail(hop.direction).node);
         source.into_iter().chain(self.hops.iter().map(|hop| ted.link(hop.link).head(hop.direction).node))
+    }
+
+    /// The ports at which it is added and dropped: those that the request names, or else those of the banks.
+    pub fn add_drop_ports(&self, ted: &Ted, request: &Request) -> [Option<Port>; 2] {
+        [(&request.source, 0), (&request.destination, 1)].map(|(endpoint, end)| {
+            endpoint.port.filter(|&port| ted.attachment(endpoint.node, port).is_none()).or(self.bank_ports[end])
+        })
     }
 
     /// The edges of its hops.

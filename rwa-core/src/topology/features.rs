@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gmpls::Layer;
+use gmpls::{Grid, Layer};
 
 use super::graph::Graph;
 use crate::{Network, Node, NodeId};
@@ -18,10 +18,17 @@ const EFFORT_OF_RESTRICTED_WAY: usize = 32;
 pub(crate) struct Features {
     /// The layer of every link end, if none has a descriptor and all default to the same.
     pub uniform_layer: Option<Layer>,
+    /// Those of the links, each once.
+    pub grids: Arc<[Grid]>,
+    pub banks: bool,
+    /// Whether some link is a lightpath.
+    pub carriers: bool,
     pub matrices: bool,
     pub restrictions: bool,
+    /// Whether a port may refuse a slot where it would take a wider one.
     pub slot_granularities: bool,
     pub pools: bool,
+    pub pool_rates: bool,
     pub regenerators: bool,
     pub unlabelled_links: bool,
     /// Whether working out the turns of one node can take hundreds of microseconds.
@@ -44,13 +51,23 @@ impl Features {
                 kinds[end.node.index()][usize::from(link.band.is_some())] = true;
             }
         }
+        let mut grids = Vec::new();
+        for grid in network.links.iter().filter_map(|link| Some(link.band.as_ref()?.grid)) {
+            grids.extend((!grids.contains(&grid)).then_some(grid));
+        }
         let any = |has: fn(&Node) -> bool| network.nodes.iter().any(has);
         Self {
             uniform_layer: layers.next().flatten().filter(|&first| layers.all(|layer| layer == Some(first))),
+            grids: grids.into(),
+            carriers: network.links.iter().any(|link| link.carrier.is_some()),
+            banks: any(|node| !node.banks.is_empty()),
             matrices: any(|node| !node.matrices.is_empty()),
             restrictions: any(|node| !node.restrictions.is_empty()),
-            slot_granularities: any(|node| node.restrictions.iter().any(|rule| rule.slots.is_some())),
+            slot_granularities: any(|node| {
+                node.restrictions.iter().any(|rule| rule.slots.is_some() || rule.max_signals.is_some())
+            }),
             pools: any(|node| !node.pools.is_empty()),
+            pool_rates: any(|node| node.pools.iter().any(|pool| pool.max_mbps.is_some())),
             regenerators: any(|node| node.pools.iter().any(|pool| pool.regenerator)),
             unlabelled_links: network.links.iter().any(|link| link.band.is_none()),
             slow_turns: graph.node_ids().any(|node| effort_of_turns(network, graph, node) > MAX_QUICK_EFFORT),

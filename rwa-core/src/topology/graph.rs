@@ -145,6 +145,13 @@ impl Graph {
     pub fn on_one_island(&self, one: NodeId, other: NodeId) -> bool {
         self.islands[one.index()] == self.islands[other.index()]
     }
+
+    /// The grid in which a node's add/drop ports count labels: that of its links, or the flexi grid if they differ.
+    pub fn grid_at(&self, node: NodeId) -> Grid {
+        let edges = self.incoming(node).chain(self.outgoing(node).iter().copied());
+        let mut grids = edges.filter_map(|edge| self.edge(edge).grid);
+        grids.next().filter(|&first| grids.all(|grid| grid == first)).unwrap_or(Grid::Flexi)
+    }
 }
 
 fn edges_of(network: &Network) -> (Vec<Edge>, Vec<FibreId>) {

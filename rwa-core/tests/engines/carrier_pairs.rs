@@ -66,13 +66,15 @@ fn is_exact(Case { network, set }: &Case) -> Result<Option<u64>, String> {
 }
 
 /// Also shows that the cases are worth running: two searches in turn miss the best pair in some.
-fn pairs_are_exact(always: &[Feature], sometimes: &[Feature]) {
+fn pairs_are_exact(networks: u64, always: &[Feature], sometimes: &[Feature]) {
     let (mut cases, mut pairs, mut traps) = (0, 0, 0);
-    for seed in seeds(60) {
+    for seed in seeds(networks) {
         let mut generator = Generator::for_carriers(seed, always, sometimes);
         let network = without_exclusive_ports(generator.small_carrier());
         for _ in 0..4 {
-            let request = generator.request(&network);
+            let mut request = generator.request(&network);
+            // The reference knows no wishes, such as that for links with figures.
+            request.require_figures = always.contains(&Noise);
             let best = Case { network: network.clone(), set: srlg_diverse(&request) }.hold_to(seed, is_exact);
             cases += 1;
             pairs += usize::from(best.is_some());
@@ -86,12 +88,17 @@ fn pairs_are_exact(always: &[Feature], sometimes: &[Feature]) {
 
 #[test]
 fn pairs_are_exact_where_the_fibres_of_a_bundle_are_alike() {
-    pairs_are_exact(&[], &[Asymmetry]);
+    pairs_are_exact(60, &[], &[Asymmetry]);
 }
 
 #[test]
 fn pairs_are_exact_where_fibres_differ() {
-    pairs_are_exact(&[UnlikeFibres], &[Asymmetry, Restrictions, LabelLimits]);
+    pairs_are_exact(60, &[UnlikeFibres], &[Asymmetry, Restrictions, LabelLimits]);
+}
+
+#[test]
+fn pairs_are_exact_with_noise_and_penalties() {
+    pairs_are_exact(30, &[Noise], &[Asymmetry, Distortion, Distortion, Distortion]);
 }
 
 #[test]

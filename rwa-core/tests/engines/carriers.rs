@@ -56,6 +56,16 @@ fn exact_where_fibres_differ_in_matrices_restrictions_and_pools() {
 }
 
 #[test]
+fn exact_with_noise() {
+    engines_are_exact(&[Noise], &[Asymmetry, EndPorts, UnlikeFibres]);
+}
+
+#[test]
+fn exact_with_noise_and_penalties() {
+    engines_are_exact(&[Noise, Distortion], &[Asymmetry, EndPorts, Constraints, Waypoints]);
+}
+
+#[test]
 fn exact_with_any_request() {
     engines_are_exact(&[UnlikeFibres], &[REQUEST_FEATURES, &[Asymmetry, Restrictions, ExtremeCosts]].concat());
 }
@@ -83,7 +93,11 @@ fn exact_where_a_request_names_single_fibres() {
 fn exact_after_any_changes() {
     let (mut cases, mut moved) = (0, 0);
     for seed in seeds(40) {
-        let mut generator = Generator::for_carriers(seed, &[], &[UnlikeFibres, Restrictions, Asymmetry, Constraints]);
+        let mut generator = Generator::for_carriers(
+            seed,
+            &[],
+            &[UnlikeFibres, Restrictions, Asymmetry, Constraints, Noise, Noise, Distortion],
+        );
         let network = generator.small_carrier();
         let requests: Vec<_> = (0..3).map(|_| generator.request(&network)).collect();
         let mut history = History::new(generator, &network);
@@ -95,7 +109,8 @@ fn exact_after_any_changes() {
             for (request, before) in requests.iter().zip(&mut before) {
                 let context = format!("seed {seed}, burst {burst}: {request:?}");
                 let answer = valid_answer(Method::Fast, &history.ted, request).expect(&context);
-                let (best, rank) = (exhaustive::best(&network, request), |route| Rank::of(&network, request, route));
+                let granted = exhaustive::with_wishes_granted(&network, request);
+                let (best, rank) = (exhaustive::best(&network, &granted), |route| Rank::of(&network, request, route));
                 assert_eq!(answer.as_ref().map(rank), best.as_ref().map(rank), "{context}");
                 assert_eq!(answer, Engine::default().compute(&fresh, request).ok(), "{context}");
                 cases += 1;
@@ -112,7 +127,8 @@ fn exact_after_any_changes() {
 fn engines_agree_on_a_mesh_that_changes() {
     let (mut cases, mut regenerated, mut unfinished) = (0, 0, 0);
     for seed in seeds(8) {
-        let mut generator = Generator::for_carriers(seed, &[], &[UnlikeFibres, Restrictions, Asymmetry, EndPorts]);
+        let mut generator =
+            Generator::for_carriers(seed, &[], &[UnlikeFibres, Restrictions, Asymmetry, EndPorts, Noise, Distortion]);
         let network = generator.carrier_mesh(5, 3);
         let requests: Vec<_> = (0..4).map(|_| generator.request(&network)).collect();
         let mut history = History::new(generator, &network);

@@ -51,6 +51,11 @@ impl History {
             (7, _) if generator.chance(0.4) => {
                 self.ted.replace_node(id, generator.equipped_node(&self.ted.to_network(), id)).unwrap();
             }
+            (11, _) if self.ted.modes().iter().any(|mode| mode.transceiver.is_some()) => {
+                let mut changed = self.ted.link(link).clone();
+                generator.set_noise(&mut changed);
+                self.ted.replace_link(link, changed).unwrap();
+            }
             (12.., _) => self.ted.replace_link(link, generator.remeasured_link(self.ted.link(link))).unwrap(),
             _ => self.ted.replace_link(link, generator.changed_link(self.ted.link(link))).unwrap(),
         }

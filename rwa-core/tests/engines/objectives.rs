@@ -22,10 +22,11 @@ fn with_setting(change: impl Fn(&mut Request, u64), holds: impl Fn(&Network, &Re
         change(&mut request, seed);
         dearer.extend(Case::single(&network, request).hold_to(seed, |Case { network, set }| {
             let (request, ted) = (&set.requests[0], ted(network));
-            let cheapest = exhaustive::best(network, request);
+            let granted = exhaustive::with_wishes_granted(network, request);
+            let cheapest = exhaustive::best(network, &granted);
             let judge = |method| match (valid_answer(method, &ted, request)?, &cheapest) {
                 (None, None) => Ok(None),
-                (Some(route), Some(cheapest)) if holds(network, request, &route, cheapest) => {
+                (Some(route), Some(cheapest)) if holds(network, &granted, &route, cheapest) => {
                     Ok(Some(route.cost > cheapest.cost))
                 }
                 (answer, _) => Err(format!("{method:?} gives {answer:?}, and the cheapest is {cheapest:?}")),
@@ -49,6 +50,24 @@ fn the_choice_of_labels_costs_nothing() {
 #[test]
 fn packing_finds_a_valid_path_whenever_there_is_one() {
     with_setting(|request, _| request.objective = Objective::Pack, |_, _, route, cheapest| route.cost >= cheapest.cost);
+}
+
+#[test]
+fn packing_keeps_to_the_gsnr_that_a_mode_needs() {
+    let (mut paths, mut moved) = (0, 0);
+    for seed in seeds(150) {
+        let mut generator =
+            Generator::for_carriers(seed, &[Feature::Noise], &[Feature::Distortion, Feature::Asymmetry]);
+        let network = generator.small_carrier();
+        let (ted, mut request) = (ted(&network), generator.request(&network));
+        let cheapest = valid_answer(Method::Fast, &ted, &request).unwrap();
+        request.objective = Objective::Pack;
+        let packed = valid_answer(Method::Fast, &ted, &request).unwrap();
+        assert_eq!(packed.is_some(), cheapest.is_some(), "seed {seed}");
+        paths += usize::from(packed.is_some());
+        moved += usize::from(packed != cheapest);
+    }
+    assert!(moved * 5 > paths, "{moved} of {paths}");
 }
 
 /// The load of one direction of a link, or minus what it has left.

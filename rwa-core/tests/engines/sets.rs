@@ -146,6 +146,11 @@ fn sets_share_no_slice() {
 }
 
 #[test]
+fn sets_keep_to_the_gsnr_that_a_mode_needs() {
+    sets_are_exact(&[Modes, Noise], &[Distortion, Pools, Asymmetry]);
+}
+
+#[test]
 fn sets_share_no_bandwidth() {
     sets_are_exact(&[Layers], &[GreyLinks, Bundles]);
 }
@@ -202,4 +207,9 @@ fn a_diverse_pair_is_found_where_the_shortest_path_blocks_every_partner() {
         let routes = Engine::new(method).compute_set(&ted(&network), &set).unwrap();
         assert_eq!(routes.iter().map(|route| route.cost).collect::<HashSet<_>>(), [Cost(6), Cost(7)].into());
     }
+}
+
+#[test]
+fn sets_share_no_port() {
+    sets_are_exact(&[PortsInUse], &[Matrices, EndPorts, GreyLinks, Restrictions]);
 }

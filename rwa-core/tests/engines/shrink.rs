@@ -60,9 +60,12 @@ impl Case {
                 with(&|case| remove(&mut case.network.nodes[node].restrictions, position));
                 with(&|case| remove(&mut case.network.nodes[node].matrices, position));
                 with(&|case| remove(&mut case.network.nodes[node].pools, position));
+                with(&|case| case.network.nodes[node].crossings = None);
                 with(&|case| case.network.nodes[node].signals = Default::default());
             }
-            with(&|case| remove(&mut case.network.modes, position));
+            if self.set.requests.iter().all(|request| request.mode.is_none()) {
+                with(&|case| remove(&mut case.network.modes, position));
+            }
             with(&|case| remove(&mut case.set.diversity, position));
             with(&|case| remove(&mut case.set.bounds, position));
         }
@@ -118,7 +121,8 @@ const REQUEST_CHANGES: &[fn(&mut Request, usize)] = &[
     |request, _| request.destination = request.destination.node.into(),
     |request, _| request.split_labels = false,
     |request, _| (request.bidirectional, request.split_labels, request.reverse_rate) = (false, false, None),
-    |request, _| (request.rate, request.reverse_rate) = (None, None),
+    |request, _| (request.rate, request.reverse_rate, request.mode) = (None, None, None),
+    |request, _| request.margin = Default::default(),
     |request, _| request.width = None,
     |request, _| request.backup = false,
     |request, _| (request.affinities, request.protection) = Default::default(),

@@ -43,7 +43,7 @@ pub fn is_exact(case: &Case) -> Result<Option<Route>, String> {
         for earlier in (0..route.mode.map_or(0, |mode| mode.0)).map(ModeId) {
             let mut other = route.clone();
             other.mode = Some(earlier);
-            if rank(&Some(other.clone())) == rank(&best) && check(&ted, request, &other).is_ok() {
+            if rank(&Some(other.clone())) == rank(&best) && check(&ted, &granted, &other).is_ok() {
                 return Err(format!("{method:?} gives {route:?}, but mode {earlier} works too"));
             }
         }
@@ -102,7 +102,12 @@ exact! {
     exact_with_priorities_and_backup_labels: LabelClasses, Summaries;
     exact_in_every_layer: Layers, GreyLinks;
     exact_with_modes_and_regenerators: Modes, Pools, Grids;
+    exact_with_noise: Modes, Noise, Asymmetry;
+    exact_with_noise_penalties_and_regenerators: Modes, Noise, Distortion, Pools;
     exact_under_constraints: Constraints, LabelLimits;
     exact_through_waypoints: Waypoints, Bundles;
+    exact_with_slots_as_limits: LabelLimits, Grids;
+    exact_with_ports_in_use: PortsInUse, Matrices, Restrictions, EndPorts, GreyLinks;
+    exact_with_banks_across_grids: PortsInUse, Grids;
     exact_with_wishes: Wishes, Waypoints, LabelLimits;
 }

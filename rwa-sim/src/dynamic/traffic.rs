@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use gmpls::{Layer, Width};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rwa_core::{Gbps, NodeId, Request, Ted};
+use rwa_core::{Decibels, Gbps, ModeId, NodeId, Request, Ted};
 
 use super::SimulationError;
 
@@ -25,6 +25,10 @@ pub struct Traffic {
     pub holding: Holding,
     /// Whether paths run both ways.
     pub bidirectional: bool,
+    /// The only mode that paths may take. It needs sizes that are rates.
+    pub mode: Option<ModeId>,
+    /// The GSNR that paths must have to spare, beyond the system margin.
+    pub margin: Decibels,
     /// How many requests fill the network before counting starts.
     pub warm_up: u64,
     /// How many are counted.
@@ -34,7 +38,15 @@ pub struct Traffic {
 impl Default for Traffic {
     fn default() -> Self {
         let (sizes, holding) = (Sizes::Channel, Holding::Exponential);
-        Self { sizes, holding, bidirectional: false, warm_up: 3_000, requests: 10_000 }
+        Self {
+            sizes,
+            holding,
+            bidirectional: false,
+            mode: None,
+            margin: Decibels(0.0),
+            warm_up: 3_000,
+            requests: 10_000,
+        }
     }
 }
 
@@ -139,6 +151,7 @@ impl Iterator for Arrivals<'_> {
         let mut request = Request::new(self.endpoints[source], self.endpoints[destination]);
         request.layer = self.layer;
         request.bidirectional = self.traffic.bidirectional;
+        (request.mode, request.margin) = (self.traffic.mode, self.traffic.margin);
         match &self.traffic.sizes {
             Sizes::Channel => {}
             Sizes::RateRange(range) => request.rate = Some(Gbps(self.random.random_range(range.clone()).into())),

@@ -102,11 +102,11 @@ fn least_slices(ted: &Ted, graph: &Graph, request: &Request, placement: &Placeme
     if let Some(slices) = uniform_channel(ted) {
         return slices;
     }
-    let width = match request.rate.filter(|_| placement.working.mode.is_some()) {
+    let width = match request.rate.filter(|_| placement.working.mode.is_some() && request.width.is_none()) {
         Some(rate) => {
             let shortest = shortest_transparent_length(ted, graph, request);
             let reaching = ted.modes().iter().filter(|mode| mode.reach.is_none_or(|reach| shortest <= reach));
-            reaching.filter(|mode| rate.fits(mode.rate)).map(|mode| mode.width).min()
+            reaching.filter(|mode| mode.carries(rate)).map(|mode| mode.width).min()
         }
         // The width is the same on every route, and a flexi-grid label states it.
         None => request.width.or_else(|| labels.find(|label| label.grid() == Grid::Flexi).and_then(Label::width)),

@@ -5,7 +5,7 @@ mod spectrum;
 
 use std::cmp::Reverse;
 
-use rwa_core::{Diversity, Engine, Explanation, Metric, NoPath, Objective, Request, Route, Synchronised, Ted};
+use rwa_core::{Cause, Diversity, Engine, Explanation, Metric, NoPath, Objective, Request, Route, Synchronised, Ted};
 pub use spectrum::{Gigahertz, SpectrumUse};
 
 /// A path to place, with or without a backup.
@@ -60,7 +60,7 @@ impl Placement {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// There is no path for it.
+    /// There is no path for it, or diverse routes exist and cannot both be set up.
     #[error("{}", .0.message)]
     NoPath(Explanation),
     /// There is one, but no two that are diverse.
@@ -209,7 +209,12 @@ impl Planner {
         best
     }
 
-    fn place(&self, ted: &Ted, demand: &Demand) -> Result<Placement, NoPath> {
+    /// Why a demand that has a path has no backup, and where; `None` if no one place is to blame.
+    pub fn explain_backup(&self, ted: &Ted, demand: &Demand) -> Option<Explanation> {
+        self.engine.explain_set(ted, &self.set(demand))
+    }
+
+    fn set(&self, demand: &Demand) -> Synchronised {
         let mut request = demand.request.clone();
         request.objective = self.objective;
         let mut set = Synchronised::default();
@@ -219,7 +224,11 @@ impl Planner {
             (diversity.members, diversity.nodes, diversity.srlgs) = (vec![0, 1], backup.nodes, backup.srlgs);
             diversity
         }));
-        let mut routes = self.engine.compute_set(ted, &set)?;
+        set
+    }
+
+    fn place(&self, ted: &Ted, demand: &Demand) -> Result<Placement, NoPath> {
+        let mut routes = self.engine.compute_set(ted, &self.set(demand))?;
         routes.sort_by_key(|route| route.cost);
         let mut routes = routes.into_iter();
         Ok(Placement { working: routes.next().ok_or(NoPath::Infeasible)?, backup: routes.next() })
@@ -231,7 +240,10 @@ impl Planner {
                 Refusal::NoPath(self.engine.explain(ted, &demand.request))
             }
             NoPath::BudgetExhausted => Refusal::Budget,
-            _ => Refusal::NoBackup,
+            _ => {
+                let obstacle = self.explain_backup(ted, demand).filter(|why| why.cause != Cause::Diversity);
+                obstacle.map_or(Refusal::NoBackup, Refusal::NoPath)
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The IP packets of a pcap or pcapng file.
 
 mod ip;
+mod tcp;
 
 use std::net::IpAddr;
 use std::time::{Duration, SystemTime};
@@ -8,6 +9,7 @@ use std::time::{Duration, SystemTime};
 use ip::Reassembler;
 use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, PIB_MAGIC, PcapBlockOwned, PcapError, SHB_MAGIC};
+pub(crate) use tcp::tcp_streams;
 
 /// An IP packet, put together from its fragments and taken out of a GRE tunnel.
 #[derive(Debug, Clone, Copy)]

@@ -3,23 +3,25 @@
 use std::collections::BTreeMap;
 
 use gmpls::LabelSet;
-use rwa_core::{Gbps, Link, Node, PoolId, Port};
+use rwa_core::{Decibels, Gbps, Lightpath, Link, Node, Noise, PoolId, Port, PortSet};
 
 use super::operation::{Change, Operation};
-use crate::format::describe;
+use crate::format::named::Named;
+use crate::format::noise::NoiseEntry;
+use crate::format::{describe, lightpaths};
 
 /// A link or a component, named by a node and a port at either of its ends, and the directions that are to change.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct LinkPort {
     node: String,
-    port: u32,
+    port: Named,
     both_ways: bool,
 }
 
 impl LinkPort {
     /// The direction that leaves the port.
     pub fn leaving(node: impl Into<String>, port: Port) -> Self {
-        Self { node: node.into(), port: port.0, both_ways: false }
+        Self { node: node.into(), port: port.0.into(), both_ways: false }
     }
 
     /// That direction, and the one that enters the port.
@@ -31,7 +33,8 @@ impl LinkPort {
 impl Change {
     /// Lights labels. A bundle's own port stands for each of its fibres.
     pub fn occupy(at: LinkPort, labels: &LabelSet) -> Self {
-        Self(Operation::Occupy { node: at.node, port: at.port, labels: labels.into(), both_ways: at.both_ways })
+        let LinkPort { node, port, both_ways } = at;
+        Self(Operation::Occupy { node, port, labels: labels.into(), both_ways, if_free: false })
     }
 
     /// Frees labels. A bundle's own port stands for each of its fibres.
@@ -42,6 +45,16 @@ impl Change {
     /// Marks a link or a component as up or down.
     pub fn set_up(at: LinkPort, up: bool) -> Self {
         Self(Operation::SetUp { node: at.node, port: at.port, up, both_ways: at.both_ways })
+    }
+
+    /// Marks a port of a bank, or a link or component without a grid, as taken by a lightpath or as free.
+    pub fn set_busy(node: impl Into<String>, port: Port, busy: bool) -> Self {
+        Self(Operation::SetBusy { node: node.into(), port: port.0.into(), busy })
+    }
+
+    /// Sets which ports and labels of a node's bank, counted from 0, are in use.
+    pub fn set_bank(node: impl Into<String>, bank: u16, busy: &PortSet, used: &LabelSet) -> Self {
+        Self(Operation::SetBank { node: node.into(), bank, busy: Some(busy.into()), used: Some(used.into()) })
     }
 
     /// Replaces the counts of a bundle that is known only by its summary: on how many fibres each label is free.
@@ -80,6 +93,16 @@ impl Change {
         Self(Operation::SetMetric { node, port, te_metric, igp_metric, delay_us, both_ways })
     }
 
+    /// Replaces what a link adds to a signal. With `None` that is unknown.
+    pub fn set_noise(LinkPort { node, port, both_ways }: LinkPort, noise: Option<&Noise>) -> Self {
+        Self(Operation::SetNoise { node, port, noise: noise.map(NoiseEntry::of).map(Box::new), both_ways })
+    }
+
+    /// Sets the loss that a link has beyond its noise figures.
+    pub fn set_loss(LinkPort { node, port, both_ways }: LinkPort, loss: Decibels) -> Self {
+        Self(Operation::SetLoss { node, port, loss_db: loss.0, both_ways })
+    }
+
     /// Sets how many converters of a pool are taken.
     pub fn set_pool_used(node: impl Into<String>, pool: PoolId, used: u32) -> Self {
         Self(Operation::SetPoolUsed { node: node.into(), pool: pool.0, used })
@@ -109,11 +132,26 @@ impl Change {
     /// Replaces the link that ends at a port. The new one is given as to [`Change::add_link`].
     pub fn replace_link(node: impl Into<String>, port: Port, ends: [&str; 2], link: &Link) -> Self {
         let link = Box::new(describe::link_between(ends, link));
-        Self(Operation::ReplaceLink { node: node.into(), port: port.0, link })
+        Self(Operation::ReplaceLink { node: node.into(), port: port.0.into(), link })
     }
 
     /// Removes a link, or one component of a bundle. A bundle goes with its last component.
     pub fn remove_link(node: impl Into<String>, port: Port) -> Self {
-        Self(Operation::RemoveLink { node: node.into(), port: port.0 })
+        Self(Operation::RemoveLink { node: node.into(), port: port.0.into() })
+    }
+
+    /// Lights a lightpath that fits the network, and takes nothing that another has.
+    pub fn add_lightpath(lightpath: &Lightpath) -> Self {
+        Self(Operation::AddLightpath { lightpath: Box::new(lightpaths::describe(lightpath)) })
+    }
+
+    /// Replaces the lightpath of the same name.
+    pub fn replace_lightpath(lightpath: &Lightpath) -> Self {
+        Self(Operation::ReplaceLightpath { lightpath: Box::new(lightpaths::describe(lightpath)) })
+    }
+
+    /// Frees all that a lightpath took, unless others run over it.
+    pub fn remove_lightpath(name: impl Into<String>) -> Self {
+        Self(Operation::RemoveLightpath { name: name.into() })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use rwa_core::{Fault, Faults, Link, LinkId, Network, Node, NodeId, Part, Port, Ted, TypedFault};
+use rwa_core::{Fault, Faults, Link, LinkId, Names, Network, Node, NodeId, Part, Port, Srlg, Ted, TypedFault};
 
 use crate::format::resolve::Socket;
 
@@ -18,6 +18,7 @@ pub(super) struct Draft<'a> {
     pub ted: &'a Ted,
     /// The position of the change that is being made.
     pub change: usize,
+    pub srlg_names: Names<Srlg>,
     nodes: BTreeMap<NodeId, Edit<Node>>,
     links: BTreeMap<LinkId, Edit<Link>>,
     /// The names and ports of what was added or replaced. An entry may be out of date.
@@ -33,6 +34,7 @@ impl<'a> Draft<'a> {
         Self {
             ted,
             change: 0,
+            srlg_names: ted.srlg_names().clone(),
             nodes: BTreeMap::new(),
             links: BTreeMap::new(),
             names: HashMap::new(),
@@ -95,7 +97,9 @@ impl<'a> Draft<'a> {
     pub fn set_node(&mut self, id: Option<NodeId>, node: Option<Node>) {
         let id = id.unwrap_or(NodeId(self.node_count));
         self.node_count = self.node_count.max(id.0 + 1);
-        self.names.extend(node.as_ref().map(|node| (node.name.clone(), id)));
+        self.names.extend(
+            node.iter().flat_map(|node| node.aliases.iter().chain([&node.name])).map(|name| (name.clone(), id)),
+        );
         self.nodes.insert(id, Edit { value: node, change: (self.change, true) });
         self.rebuild = true;
     }
@@ -114,7 +118,10 @@ impl<'a> Draft<'a> {
 
     pub fn commit(self) -> Result<Ted, Faults> {
         // Faults are rare, and a rebuild finds them all again, with the parts that have them.
-        (!self.rebuild).then(|| self.in_place()).flatten().map_or_else(|| self.rebuilt(), Ok)
+        (!self.rebuild && self.srlg_names == *self.ted.srlg_names())
+            .then(|| self.in_place())
+            .flatten()
+            .map_or_else(|| self.rebuilt(), Ok)
     }
 
     fn in_place(&self) -> Option<Ted> {
@@ -134,6 +141,7 @@ impl<'a> Draft<'a> {
         let mut network = Network::default();
         network.band = self.ted.band().cloned();
         network.modes = self.ted.modes().to_vec();
+        network.srlg_names = self.srlg_names.clone();
         network.nodes = node_ids.iter().filter_map(|&id| self.node(id)).cloned().collect();
         network.links = link_ids.iter().filter_map(|&id| self.link(id)).cloned().collect();
         for end in network.links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]) {

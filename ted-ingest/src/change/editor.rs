@@ -1,22 +1,28 @@
 //! What each change does.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use gmpls::LabelSet;
-use rwa_core::{Attributes, Direction, Faults, Link, LinkId, NodeId, Occupancy, Pool, Port, PortSet, Spectrum, Ted};
+use gmpls::{Grid, LabelSet};
+use rwa_core::{
+    Attributes, Decibels, Direction, Faults, Link, LinkId, NodeId, Occupancy, Pool, Port, PortSet, Spectrum, Ted,
+};
 
 use super::draft::Draft;
 use super::operation::Operation;
 use crate::format::entries::{LinkEntry, NodeEntry};
 use crate::format::lint::merge;
+use crate::format::named::Named;
 use crate::format::resolve::{
     LinkSetting, NodeSetting, Resolver, Socket, check_within, counts_within, lowest_free_port,
 };
 use crate::format::sets::{CountsEntry, RateByPriority, SetEntry};
-use crate::words::quoted;
+use crate::words::{did_you_mean, quoted};
 
 /// Makes changes one after another. A method gives `None` when it has noted a fault.
 pub(super) struct Editor<'a> {
+    /// The TED before the changes, with its lightpaths.
+    lit: &'a Ted,
     draft: Draft<'a>,
     resolver: Resolver,
 }
@@ -41,11 +47,12 @@ impl Target {
 
 impl<'a> Editor<'a> {
     pub fn new(ted: &'a Ted) -> Self {
-        Self { draft: Draft::new(ted), resolver: Resolver::default() }
+        Self { lit: ted, draft: Draft::new(ted.declared()), resolver: Resolver::default() }
     }
 
     pub fn finish(self) -> Result<Ted, Faults> {
         match self.draft.commit() {
+            Ok(ted) if self.resolver.faults.is_empty() && self.lit.lists_lightpaths() => Ok(self.lit.laid_on(&ted)),
             Ok(ted) if self.resolver.faults.is_empty() => Ok(ted),
             checked => Err(merge(self.resolver.faults, checked.err().map_or_else(Vec::new, |faults| faults.0))),
         }
@@ -59,38 +66,54 @@ impl<'a> Editor<'a> {
 
     fn attempt(&mut self, change: &Operation) -> Option<()> {
         match change {
-            Operation::Occupy { node, port, labels, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+            Operation::Occupy { node, port, labels, both_ways, if_free } => {
+                let target = self.target(node, port, *both_ways)?;
+                if *if_free {
+                    self.require_free(&target, labels)?;
+                }
                 self.change_labels(&target, labels, occupy)
             }
             Operation::Release { node, port, labels, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+                let target = self.target(node, port, *both_ways)?;
                 self.change_labels(&target, labels, release)
             }
             Operation::SetUp { node, port, up, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+                let target = self.target(node, port, *both_ways)?;
                 self.set_up(&target, *up)
             }
             Operation::SetCounts { node, port, available_counts, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+                let target = self.target(node, port, *both_ways)?;
                 self.set_counts(&target, available_counts)
             }
             Operation::SetUnreserved { node, port, unreserved_gbps, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+                let target = self.target(node, port, *both_ways)?;
                 self.set_unreserved(&target, unreserved_gbps)
             }
             Operation::SetMetric { te_metric: None, igp_metric: None, delay_us: None, .. } => {
                 self.refuse("te_metric", "no metric is given", "give `te_metric`, `igp_metric` or `delay_us`")
             }
             Operation::SetMetric { node, port, te_metric, igp_metric, delay_us, both_ways } => {
-                let target = self.target(node, *port, *both_ways)?;
+                let target = self.target(node, port, *both_ways)?;
                 self.change_attributes(&target, "metric", |attributes| {
                     attributes.te_metric = te_metric.unwrap_or(attributes.te_metric);
                     attributes.igp_metric = igp_metric.unwrap_or(attributes.igp_metric);
                     attributes.delay_us = delay_us.unwrap_or(attributes.delay_us);
                 })
             }
+            Operation::SetNoise { node, port, noise, both_ways } => {
+                let (target, noise) = (self.target(node, port, *both_ways)?, noise.as_ref().map(|entry| entry.noise()));
+                self.change_attributes(&target, "noise", |attributes| attributes.noise.clone_from(&noise))
+            }
+            Operation::SetLoss { node, port, loss_db, both_ways } => {
+                let target = self.target(node, port, *both_ways)?;
+                self.set_loss(&target, Decibels(*loss_db))
+            }
             Operation::SetPoolUsed { node, pool, used } => self.set_pool_used(node, *pool, *used),
+            Operation::SetBank { busy: None, used: None, .. } => {
+                self.refuse("busy", "nothing is to be set", "give `busy`, `used` or both")
+            }
+            Operation::SetBank { node, bank, busy, used } => self.set_bank(node, *bank, busy.as_ref(), used.as_ref()),
+            Operation::SetBusy { node, port, busy } => self.set_busy(node, port, *busy),
             Operation::AddNode { node } if self.draft.node_named(&node.name).is_some() => {
                 self.refuse("node.name", format!("there is already a node {}", quoted(&node.name)), "use replace_node")
             }
@@ -102,10 +125,14 @@ impl<'a> Editor<'a> {
             Operation::RemoveNode { node } => self.remove_node(node),
             Operation::AddLink { link } => self.put_link(None, link),
             Operation::ReplaceLink { node, port, link } => {
-                let (id, _) = self.attached(node, *port)?;
+                let (id, _) = self.attached(node, port)?;
                 self.put_link(Some(id), link)
             }
-            Operation::RemoveLink { node, port } => self.remove_link(node, *port),
+            Operation::RemoveLink { node, port } => self.remove_link(node, port),
+            // These are no changes to the declared network.
+            Operation::AddLightpath { .. } | Operation::ReplaceLightpath { .. } | Operation::RemoveLightpath { .. } => {
+                None
+            }
         }
     }
 
@@ -122,16 +149,31 @@ impl<'a> Editor<'a> {
         id
     }
 
-    fn attached(&mut self, name: &str, port: u32) -> Option<(LinkId, Socket)> {
+    fn port(&mut self, node: NodeId, port: &Named) -> Option<Port> {
+        let Named::Name(name) = port else { return Some(Port(port.number())) };
+        let names = self.draft.node(node)?.port_names.clone();
+        names.number(name).or_else(|| {
+            let fix = did_you_mean(name, names.iter().map(|(_, known)| known));
+            self.refuse("port", format!("the node has no port {port}"), fix.unwrap_or_else(|| "give its number".into()))
+        })
+    }
+
+    fn attached(&mut self, name: &str, port: &Named) -> Option<(LinkId, Socket)> {
         let node = self.node("node", name)?;
-        self.draft.attached(node, Port(port)).or_else(|| {
+        let number = self.port(node, port)?;
+        self.draft.attached(node, number).or_else(|| {
+            let lit = self.lit.node_named(name).and_then(|node| self.lit.attachment(node, number));
+            if let Some(carrier) = lit.and_then(|end| self.lit.link(end.link).carrier.as_ref()) {
+                let problem = format!("this link is the lightpath {}", quoted(&carrier.lightpath));
+                return self.refuse("port", problem, "change that lightpath, or add one over it");
+            }
             let ports: PortSet = self.draft.attachments(node).into_keys().collect();
             let fix = if ports.is_empty() { "add a link first".into() } else { format!("its links end at {ports}") };
             self.refuse("port", format!("no link ends at port {port} of {}", quoted(name)), fix)
         })
     }
 
-    fn target(&mut self, name: &str, port: u32, both_ways: bool) -> Option<Target> {
+    fn target(&mut self, name: &str, port: &Named, both_ways: bool) -> Option<Target> {
         let (id, socket) = self.attached(name, port)?;
         let link = self.draft.link(id)?;
         let named = [socket.outgoing, socket.outgoing.opposite()].into_iter().take(1 + usize::from(both_ways));
@@ -140,6 +182,16 @@ impl<'a> Editor<'a> {
             return self.refuse("port", "a one-way link ends here, so nothing leaves the port", "name its other end");
         }
         Some(Target { link: id, fibre: socket.fibre, directions })
+    }
+
+    /// Only for the first change, as it looks at the TED before all of them.
+    fn require_free(&mut self, target: &Target, labels: &SetEntry) -> Option<()> {
+        let mut link = self.lit.link(target.link).clone();
+        let Some(band) = link.band.clone() else { return Some(()) };
+        let labels = self.resolver.keep("labels", labels.labels(Some(band.grid)))?.intersection(&band.labels);
+        let mut lit = LabelSet::new();
+        target.for_each_spectrum(&mut link, |spectrum| lit = lit.union(&labels.difference(&spectrum.free(&band))));
+        if lit.is_empty() { Some(()) } else { self.refuse("labels", format!("already lit: {lit}"), "choose others") }
     }
 
     fn change_labels(
@@ -195,6 +247,16 @@ impl<'a> Editor<'a> {
         self.change_attributes(target, "bandwidth", |attributes| attributes.unreserved = Some(Box::new(rates.rates())))
     }
 
+    fn set_loss(&mut self, target: &Target, loss: Decibels) -> Option<()> {
+        let link = self.draft.link(target.link)?;
+        if target.directions.iter().any(|&way| link.attributes(way).is_some_and(|way| way.noise.is_none())) {
+            return self.refuse("port", "the link has no noise figures for a loss to lower", "use set_noise first");
+        }
+        self.change_attributes(target, "loss", |way| {
+            way.noise.iter_mut().for_each(|noise| Arc::make_mut(noise).loss = loss)
+        })
+    }
+
     fn change_attributes(&mut self, target: &Target, what: &str, change: impl Fn(&mut Attributes)) -> Option<()> {
         if target.fibre.is_some() {
             return self.refuse("port", format!("a component has no {what} of its own"), "name the bundle's port");
@@ -227,10 +289,44 @@ impl<'a> Editor<'a> {
         Some(())
     }
 
-    fn put_node(&mut self, id: Option<NodeId>, entry: &NodeEntry) -> Option<()> {
+    fn set_bank(&mut self, name: &str, position: u16, busy: Option<&SetEntry>, used: Option<&SetEntry>) -> Option<()> {
+        let id = self.node("node", name)?;
+        let (count, ports) = (self.draft.node(id)?.banks.len(), self.grids_of_ports(Some(id)));
+        let grid = NodeSetting { ports: &ports, grid: Ok(self.draft.ted.band().map(|band| band.grid)) }.add_drop_grid();
+        let Some(bank) = self.draft.node_mut(id)?.banks.get_mut(usize::from(position)) else {
+            let problem = format!("{} has no bank {position}", quoted(name));
+            return self.refuse("bank", problem, format!("it has {count}, counted from 0"));
+        };
+        if let Some(busy) = busy {
+            bank.busy = self.resolver.keep("busy", busy.ports())?;
+        }
+        if let Some(used) = used {
+            bank.used = self.resolver.keep("used", used.labels(grid.ok()?))?;
+        }
+        Some(())
+    }
+
+    fn set_busy(&mut self, name: &str, port: &Named, busy: bool) -> Option<()> {
+        let id = self.node("node", name)?;
+        let number = self.port(id, port)?;
+        if let Some(position) = self.draft.node(id)?.banks.iter().position(|bank| bank.ports.contains(number)) {
+            self.draft.node_mut(id)?.banks[position].busy.set(number, busy);
+            return Some(());
+        }
+        let (link, socket) = self.attached(name, port)?;
+        let fibres = self.draft.link_mut(link)?.fibres.iter_mut().enumerate();
+        fibres.filter(|(index, _)| socket.fibre.is_none_or(|it| it == *index)).for_each(|(_, it)| it.busy = busy);
+        Some(())
+    }
+
+    /// The ports of a node that have a grid.
+    fn grids_of_ports(&self, id: Option<NodeId>) -> Vec<(Port, Grid)> {
         let attachments = id.into_iter().flat_map(|id| self.draft.attachments(id));
-        let grid_of = |(port, link)| Some((port, self.draft.link(link)?.band.as_ref()?.grid));
-        let ports: Vec<_> = attachments.filter_map(grid_of).collect();
+        attachments.filter_map(|(port, link)| Some((port, self.draft.link(link)?.band.as_ref()?.grid))).collect()
+    }
+
+    fn put_node(&mut self, id: Option<NodeId>, entry: &NodeEntry) -> Option<()> {
+        let ports = self.grids_of_ports(id);
         let setting = NodeSetting { ports: &ports, grid: Ok(self.draft.ted.band().map(|band| band.grid)) };
         let node = self.resolver.on("changes", self.draft.change, "node.").node(entry, &setting);
         self.draft.set_node(id, Some(node));
@@ -247,9 +343,14 @@ impl<'a> Editor<'a> {
     fn put_link(&mut self, id: Option<LinkId>, entry: &LinkEntry) -> Option<()> {
         self.resolver.on("changes", self.draft.change, "link.");
         let (from, to) = (self.node("from", &entry.from), self.node("to", &entry.to));
+        let entry = &self.numbered(entry, [from?, to?])?;
         let setting = LinkSetting { from: from?, to: to?, band: Ok(self.draft.ted.band()) };
         let (mut link, open) = self.resolver.link(entry, setting);
-        let other_link_at = |node, port| self.draft.attached(node, port).is_some_and(|(other, _)| Some(other) != id);
+        let other_link_at = |node: NodeId, port| {
+            let lit = (node.index() < self.lit.nodes().len()).then(|| self.lit.attachment(node, port)).flatten();
+            lit.is_some_and(|end| self.lit.link(end.link).carrier.is_some())
+                || self.draft.attached(node, port).is_some_and(|(other, _)| Some(other) != id)
+        };
         let given = Socket::all(&link).filter(|socket| open.binary_search(socket).is_err());
         let given: Vec<_> = given.map(|socket| (socket, socket.get(&link))).collect();
         if let Some((socket, (_, port))) = given.iter().find(|&&(_, (node, port))| other_link_at(node, port)) {
@@ -267,7 +368,20 @@ impl<'a> Editor<'a> {
         Some(())
     }
 
-    fn remove_link(&mut self, name: &str, port: u32) -> Option<()> {
+    /// The entry with numbers for its names. New ones are added to its nodes, and to the TED.
+    fn numbered(&mut self, entry: &LinkEntry, ends @ [from, to]: [NodeId; 2]) -> Option<LinkEntry> {
+        let mut tables = [self.draft.node(from)?.port_names.clone(), self.draft.node(to)?.port_names.clone()];
+        let mut entry = entry.clone();
+        self.resolver.number_names(&mut entry, &mut tables, &mut self.draft.srlg_names);
+        for (end, names) in ends.into_iter().zip(tables) {
+            if self.draft.node(end)?.port_names != names {
+                self.draft.node_mut(end)?.port_names = names;
+            }
+        }
+        Some(entry)
+    }
+
+    fn remove_link(&mut self, name: &str, port: &Named) -> Option<()> {
         let (id, socket) = self.attached(name, port)?;
         let mut link = self.draft.link(id)?.clone();
         match socket.fibre {

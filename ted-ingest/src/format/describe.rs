@@ -2,16 +2,19 @@
 
 use gmpls::{Grid, LabelSet, Width};
 use rwa_core::{
-    Attributes, Band, Descriptor, Fibre, Interface, Link, Matrix, Mode, Node, Occupancy, Pool, Restriction, Signals,
-    Spectrum, Ted,
+    Attributes, Band, Bank, Descriptor, Fibre, Interface, Link, LitPort, Matrix, Mode, Node, Occupancy, Pool,
+    Restriction, Signals, Spectrum, Ted,
 };
 
 use super::SLICE_GHZ;
 use super::entries::{
-    ClassEntry, ComponentEntry, ComponentReverseEntry, DescriptorEntry, GridEntry, LinkEntry, LinkReverseEntry,
-    MatrixEntry, ModeEntry, NodeEntry, PairEntry, PoolEntry, RestrictionEntry, SlotsEntry,
+    BankEntry, ClassEntry, ComponentEntry, ComponentReverseEntry, DescriptorEntry, GridEntry, LinkEntry,
+    LinkReverseEntry, LitPortEntry, MatrixEntry, ModeEntry, NodeEntry, PairEntry, PoolEntry, RestrictionEntry,
+    SlotsEntry,
 };
+use super::named::{self, Named};
 use super::names::{EncodingName, GridName, ProtectionName, SideName, SwitchingName};
+use super::noise::{CrossingsEntry, NoiseEntry, PenaltiesEntry, unless_zero};
 use super::sets::SetEntry;
 
 /// Fills in the keys of what one direction advertises, where it differs from `base`.
@@ -22,8 +25,9 @@ macro_rules! write_attributes {
         $entry.igp_metric = unless(own.igp_metric, base.igp_metric);
         $entry.delay_us = unless(own.delay_us, base.delay_us);
         $entry.length_km = unless(own.length, base.length).map(|length| length.map(|km| km.0));
+        $entry.noise = unless(&own.noise, &base.noise).map(|noise| noise.as_deref().map(NoiseEntry::of));
         $entry.admin_groups = unless(own.admin_groups, base.admin_groups);
-        $entry.srlgs = unless(&own.srlgs, &base.srlgs).map(|srlgs| srlgs.iter().map(|srlg| srlg.0).collect());
+        $entry.srlgs = unless(&own.srlgs, &base.srlgs).map(|srlgs| srlgs.iter().map(|srlg| srlg.0.into()).collect());
         $entry.protection = unless(own.protection, base.protection).map(ProtectionName::split);
         $entry.reservable_gbps = unless(own.reservable, base.reservable).map(|rate| rate.map(|rate| rate.0));
         $entry.unreserved_gbps =
@@ -71,8 +75,19 @@ pub(super) fn grid(band: Option<&Band>) -> GridEntry {
 }
 
 pub(super) fn mode(mode: &Mode) -> ModeEntry {
-    let reach_km = mode.reach.map(|reach| reach.0);
-    ModeEntry { name: mode.name.clone(), gbps: mode.rate.0, width_ghz: mode.width.ghz(), reach_km }
+    let needs = mode.transceiver.as_ref();
+    ModeEntry {
+        name: mode.name.clone(),
+        gbps: mode.rate.0,
+        width_ghz: mode.width.ghz(),
+        reach_km: mode.reach.map(|reach| reach.0),
+        min_gsnr_db: needs.map(|needs| needs.least_gsnr_db),
+        margin_db: needs.and_then(|needs| unless_zero(needs.margin_db)),
+        gbaud: needs.and_then(|needs| needs.gbaud),
+        tx_osnr_db: needs.and_then(|needs| needs.tx_osnr_db),
+        noise_table: needs.and(mode.noise_table.clone()),
+        penalties: needs.and_then(|needs| PenaltiesEntry::of(&needs.penalties)),
+    }
 }
 
 pub(crate) fn node(node: &Node) -> NodeEntry {
@@ -80,6 +95,8 @@ pub(crate) fn node(node: &Node) -> NodeEntry {
     NodeEntry {
         name: node.name.clone(),
         router_id: node.router_id.to_string(),
+        aliases: unless_empty(&node.aliases, String::clone),
+        port_names: named::table(&node.port_names, |port| port.0),
         router_id_v6: node.router_id_v6.map(|address| address.to_string()),
         position: node.position.map(|position| [position.longitude, position.latitude]),
         sid: node.sid.map(|sid| sid.0),
@@ -88,7 +105,23 @@ pub(crate) fn node(node: &Node) -> NodeEntry {
         matrices: unless_empty(&node.matrices, matrix),
         restrictions: unless_empty(&node.restrictions, restriction),
         converters: unless_empty(&node.pools, pool),
+        add_drop: unless_empty(&node.banks, bank),
+        lit_ports: unless_empty(&node.lit_ports, lit_port),
+        noise: node.crossings.as_deref().map(CrossingsEntry::of),
     }
+}
+
+fn bank(bank: &Bank) -> BankEntry {
+    BankEntry {
+        ports: (&bank.ports).into(),
+        busy: (!bank.busy.is_empty()).then(|| (&bank.busy).into()),
+        contention: unless(bank.contention, false),
+        used: (!bank.used.is_empty()).then(|| (&bank.used).into()),
+    }
+}
+
+fn lit_port(lit: &LitPort) -> LitPortEntry {
+    LitPortEntry { port: lit.port.0, used: (&lit.labels).into(), direction: Some(SideName::of(Some(lit.side))) }
 }
 
 fn signals(signals: &Signals) -> (Option<Vec<ClassEntry>>, Option<Vec<u16>>) {
@@ -120,6 +153,7 @@ fn restriction(restriction: &Restriction) -> RestrictionEntry {
         matrix: restriction.matrix.map(|matrix| matrix.0),
         labels: labels(&restriction.labels),
         max_channels: restriction.max_channels,
+        max_signals: restriction.max_signals,
         max_range: restriction.max_range,
         exclusive: unless(restriction.exclusive, false),
         slots: restriction.slots.map(|slots| SlotsEntry {
@@ -141,13 +175,15 @@ fn pool(pool: &Pool) -> PoolEntry {
         in_labels: labels(&pool.in_labels),
         out_labels: labels(&pool.out_labels),
         regenerator: unless(pool.regenerator, false),
+        block_id: pool.block_id,
+        max_gbps: pool.max_mbps.map(|mbps| f64::from(mbps) / 1e3),
         interface_classes,
         client_signals,
     }
 }
 
-fn interface(interface: Interface) -> (Option<u32>, Option<String>) {
-    (Some(interface.port.0), interface.address.map(|address| address.to_string()))
+fn interface(interface: Interface) -> (Option<Named>, Option<String>) {
+    (Some(interface.port.0.into()), interface.address.map(|address| address.to_string()))
 }
 
 pub(super) fn link(ted: &Ted, link: &Link) -> LinkEntry {
@@ -176,6 +212,7 @@ pub(crate) fn link_between([from, to]: [&str; 2], link: &Link) -> LinkEntry {
     let plain = link.fibres.first().filter(|fibre| fibre.component.is_none());
     let up = link.forward.up && plain.is_none_or(|fibre| fibre.forward.up);
     entry.up = unless(up, true);
+    entry.busy = unless(plain.is_some_and(|fibre| fibre.busy), false);
     write_attributes!(entry, &link.forward, &Attributes::default());
     match plain {
         Some(fibre) => write_labels!(entry, &fibre.forward, &Spectrum::default()),
@@ -195,6 +232,7 @@ pub(crate) fn link_between([from, to]: [&str; 2], link: &Link) -> LinkEntry {
 
 fn component(fibre: &Fibre, both_ways: bool) -> ComponentEntry {
     let mut entry = ComponentEntry { up: unless(fibre.forward.up, true), ..ComponentEntry::default() };
+    entry.busy = unless(fibre.busy, false);
     if let Some(component) = fibre.component {
         (entry.from_port, entry.from_address) = interface(component.from);
         (entry.to_port, entry.to_address) = interface(component.to);

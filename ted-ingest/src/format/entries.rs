@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::names::{EncodingName, GridName, ProtectionName, SideName, SwitchingName};
-use super::sets::{CountsEntry, LabelsByPriority, RateByPriority, SetEntry};
+use super::named::Named;
+use super::names::{EncodingName, GridName, MetricName, ProtectionName, SideName, SwitchingName};
+use super::noise::{CrossingsEntry, NoiseEntry, PenaltiesEntry};
+use super::sets::{CountsEntry, LabelsByPriority, RateByPriority, SetEntry, Table};
 
 /// Declares an object by its required and its optional keys. `with labels` adds the state of a fibre, and
 /// `with attributes` what one direction of a link advertises. serde's `flatten` would let unknown keys through.
@@ -23,10 +25,13 @@ macro_rules! entry {
             /// The length in kilometres.
             #[serde(deserialize_with = "nullable")]
             length_km: Option<f64>,
+            /// What it adds to a signal.
+            #[serde(deserialize_with = "nullable")]
+            noise: Option<NoiseEntry>,
             /// The administrative groups, one to a bit.
             admin_groups: u32,
-            /// The shared risk link groups.
-            srlgs: Vec<u32>,
+            /// The shared risk link groups, by number or by name.
+            srlgs: Vec<Named>,
             /// The protection that the link offers. Default: unprotected.
             protection: Vec<ProtectionName>,
             /// The bandwidth that packet and TDM LSPs may take in all, in Gb/s.
@@ -47,6 +52,7 @@ macro_rules! entry {
                     igp_metric: self.igp_metric,
                     delay_us: self.delay_us,
                     length_km: self.length_km,
+                    noise: self.noise.as_ref().map(Option::as_ref),
                     admin_groups: self.admin_groups,
                     srlgs: self.srlgs.as_deref(),
                     protection: self.protection.as_deref(),
@@ -105,6 +111,8 @@ macro_rules! entry {
     };
 }
 
+pub(super) use entry;
+
 /// Tells a `null`, which clears what the way back would inherit, from a key that is left out.
 pub(crate) fn nullable<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     input: D,
@@ -120,8 +128,9 @@ pub(super) struct AttributeKeys<'a> {
     pub igp_metric: Option<Option<u32>>,
     pub delay_us: Option<Option<u32>>,
     pub length_km: Option<Option<f64>>,
+    pub noise: Option<Option<&'a NoiseEntry>>,
     pub admin_groups: Option<u32>,
-    pub srlgs: Option<&'a [u32]>,
+    pub srlgs: Option<&'a [Named]>,
     pub protection: Option<&'a [ProtectionName]>,
     pub reservable_gbps: Option<Option<f64>>,
     pub unreserved_gbps: Option<Option<&'a RateByPriority>>,
@@ -156,6 +165,12 @@ entry! {
         schema: String,
         /// The ways to run a transceiver.
         modes: Vec<ModeEntry>,
+        /// The number of each SRLG that has a name. Default: one that follows from the name.
+        srlg_names: Table<u32>,
+        /// The LSPs that are known by name. What they take counts as in use.
+        lightpaths: Vec<LightpathEntry>,
+        /// True if the counts of converters and bandwidth are a feed's, and so include what the lightpaths take.
+        counts_include_lightpaths: bool,
     }
 }
 
@@ -185,6 +200,18 @@ entry! {
     } {
         /// How far it goes without a regenerator. Default: no limit.
         reach_km: f64,
+        /// The least GSNR with which it works, in dB over 0.1 nm. Default: it minds no noise.
+        min_gsnr_db: f64,
+        /// The system margin that every path keeps on top of that, in dB.
+        margin_db: f64,
+        /// The symbol rate, in GBd. Default: the links' ratios of noise to signal simply add up.
+        gbaud: f64,
+        /// The transmitter's own OSNR, in dB over 0.1 nm. Default: no noise.
+        tx_osnr_db: f64,
+        /// Which of each link's noise `tables` it reads. Default: the one of its own name.
+        noise_table: String,
+        /// What distortion takes off the GSNR.
+        penalties: PenaltiesEntry,
     }
 }
 
@@ -196,6 +223,10 @@ entry! {
         /// Its unique IPv4 TE router id.
         router_id: String,
     } {
+        /// Other names by which it may be asked for.
+        aliases: Vec<String>,
+        /// The interface id of each port that has a name. Default: one that follows from the name.
+        port_names: Table<u32>,
         /// Its IPv6 TE router id.
         router_id_v6: String,
         /// Its longitude and latitude, in degrees.
@@ -212,6 +243,40 @@ entry! {
         restrictions: Vec<RestrictionEntry>,
         /// Its pools of wavelength converters.
         converters: Vec<PoolEntry>,
+        /// Its add/drop banks. Default: a lightpath that names no port may use any link.
+        add_drop: Vec<BankEntry>,
+        /// What is lit on its add/drop ports that are in no bank.
+        lit_ports: Vec<LitPortEntry>,
+        /// What it adds to a signal. Default: nothing beyond the noise of its links.
+        noise: CrossingsEntry,
+    }
+}
+
+entry! {
+    /// Add/drop ports that each serve one lightpath.
+    pub(crate) BankEntry {
+        /// Its ports, at which no link ends.
+        ports: SetEntry,
+    } {
+        /// Those that are taken.
+        busy: SetEntry,
+        /// True if it takes each label only once.
+        contention: bool,
+        /// The labels that it adds or drops already: in the grid of the node's links, or as slices if they have several.
+        used: SetEntry,
+    }
+}
+
+entry! {
+    /// The light on an add/drop port that is in no bank.
+    pub(crate) LitPortEntry {
+        /// The port.
+        port: u32,
+        /// The labels, which count as a bank's do.
+        used: SetEntry,
+    } {
+        /// `in` for what is added, and `out` for what is dropped. Default: both.
+        direction: SideName,
     }
 }
 
@@ -270,6 +335,8 @@ entry! {
         labels: SetEntry,
         /// At most this many labels lit, the new one included.
         max_channels: u32,
+        /// At most this many signals, the new one included.
+        max_signals: u32,
         /// Highest minus lowest lit label, plus one, is at most this.
         max_range: u32,
         /// True if a label may be lit on only one of the ports, in each direction.
@@ -309,8 +376,12 @@ entry! {
         in_labels: SetEntry,
         /// The labels that it gives out. Default: all.
         out_labels: SetEntry,
-        /// True if it starts a mode's reach afresh.
+        /// True if it starts a mode's reach and noise afresh.
         regenerator: bool,
+        /// The resource block by which an ERO names it. Default: its position in the list.
+        block_id: u32,
+        /// The highest rate that it can process, in Gb/s. Default: any.
+        max_gbps: f64,
         /// The optical interface classes that it can process. Default: any.
         interface_classes: Vec<ClassEntry>,
         /// The client signals (G-PIDs) that it can process. Default: any.
@@ -326,10 +397,10 @@ entry! {
         /// The name of the node where it ends.
         to: String,
     } {
-        /// The interface id at `from`. Default: the lowest free one.
-        from_port: u32,
-        /// The interface id at `to`. Default: the lowest free one.
-        to_port: u32,
+        /// The interface id or port name at `from`. Default: the lowest free one.
+        from_port: Named,
+        /// The interface id or port name at `to`. Default: the lowest free one.
+        to_port: Named,
         /// The IPv4 or IPv6 address at `from`, if the link is numbered.
         from_address: String,
         /// The address at `to`.
@@ -338,6 +409,8 @@ entry! {
         one_way: bool,
         /// Overrides the top-level grid.
         grid: GridEntry,
+        /// True if a lightpath has taken it, for a link without a grid.
+        busy: bool,
     } with attributes with labels {
         /// What both ends can switch. Default: lambda with a grid, packet without.
         iscd: Vec<DescriptorEntry>,
@@ -360,14 +433,16 @@ entry! {
 entry! {
     /// One fibre pair of a bundle.
     pub(crate) ComponentEntry {} {
-        /// The interface id at the link's `from`. Default: the lowest free one.
-        from_port: u32,
-        /// The interface id at the link's `to`. Default: the lowest free one.
-        to_port: u32,
+        /// The interface id or port name at the link's `from`. Default: the lowest free one.
+        from_port: Named,
+        /// The interface id or port name at the link's `to`. Default: the lowest free one.
+        to_port: Named,
         /// The IPv4 or IPv6 address at `from`, if the component is numbered.
         from_address: String,
         /// The address at `to`.
         to_address: String,
+        /// True if a lightpath has taken it, on a link without a grid.
+        busy: bool,
     } with labels {
         /// What differs on the way back.
         reverse: Box<ComponentReverseEntry>,
@@ -391,5 +466,104 @@ entry! {
         max_lsp_gbps: RateByPriority,
         /// The smallest LSP, in Gb/s.
         min_lsp_gbps: f64,
+    }
+}
+
+entry! {
+    /// A named LSP that is set up, or a working one with its protection.
+    pub(crate) LightpathEntry {
+        /// Its unique name.
+        name: String,
+        /// Its paths, a working one first.
+        paths: Vec<PathEntry>,
+    } {
+        /// The query that made it, with which it is restored or moved.
+        query: serde_json::Map<String, serde_json::Value>,
+        /// Makes it a TE link between its ends.
+        advertise: Advertise,
+        /// True if a server has it from its TED file, whose next version replaces it.
+        from_file: bool,
+        /// True if it no longer fitted when it was written. It may then overlap another.
+        broken: bool,
+    }
+}
+
+/// Whether a lightpath is a TE link, or how it is known as one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Advertise {
+    Plain(bool),
+    As(AdvertisementEntry),
+}
+
+entry! {
+    /// How routers know a lightpath as a link.
+    pub(crate) AdvertisementEntry {} {
+        /// The interface id at its source. Default: the lowest free one.
+        from_port: u32,
+        /// The interface id at its destination. Default: the lowest free one.
+        to_port: u32,
+        /// The TE metric. Default: one less than the path's, and at least 1.
+        te_metric: u32,
+    }
+}
+
+entry! {
+    /// One path of a lightpath.
+    pub(crate) PathEntry {
+        /// Its links, from the source on.
+        hops: Vec<HopEntry>,
+    } {
+        /// The kind of LSP, such as `lsc/lambda` or `tdm/sdh`. Default: a wavelength if a hop has a label, else packet.
+        layer: String,
+        /// True if it runs both ways.
+        bidirectional: bool,
+        /// True if it is a backup, which may share labels with other backups.
+        backup: bool,
+        /// Its setup priority, from 0 (the default) to 7.
+        priority: u8,
+        /// The metric in which its cost is counted. Default: `te`.
+        metric: MetricName,
+        /// Its rate in Gb/s.
+        gbps: f64,
+        /// That of the way back, where it differs.
+        reverse_gbps: f64,
+        /// Its width, if it was asked for as a frequency slot.
+        width_ghz: f64,
+        /// The name of its mode.
+        mode: String,
+        /// The port where it starts.
+        add_port: u32,
+        /// The port where it ends.
+        drop_port: u32,
+    }
+}
+
+entry! {
+    /// One link of a path.
+    pub(crate) HopEntry {
+        /// The name of the node where it starts.
+        from: String,
+        /// The link's port there, or in a bundle that of the component.
+        port: u32,
+        /// The name of the node where it ends.
+        to: String,
+    } {
+        /// The channel, or the centre of the slot.
+        label: i16,
+        /// The width of a flexi-grid slot, in units of 12.5 GHz.
+        m: u16,
+        /// The fixed grid in which the label counts: `100GHz`, `50GHz`, `25GHz`, `12.5GHz` or `cwdm`. Default: the link's.
+        label_grid: String,
+        /// The label of the way back. Default: the same.
+        upstream_label: i16,
+        /// The width of the way back. Default: the same.
+        upstream_m: u16,
+        /// The pool of `from` that the signal passes, by its position in the node's `converters`.
+        converter: u16,
+        /// The same for the way back.
+        upstream_converter: u16,
+        /// The lightpath that is this link.
+        lightpath: String,
     }
 }

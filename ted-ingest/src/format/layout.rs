@@ -7,19 +7,34 @@ use serde::Serialize;
 use serde_json::Value;
 use serde_json::ser::{Formatter, Serializer};
 
-use super::{VERSION, describe};
+use super::entries::LightpathEntry;
+use super::{VERSION, describe, lightpaths, named};
 
 /// An entry wider than this puts each object of its lists on a line of its own.
 const WIDTH: usize = 120;
 
 /// The text of a TED file, from which [`from_json`](super::from_json) makes the same TED again.
 pub fn to_json(ted: &Ted) -> String {
+    let (lit, ted) = (ted, ted.declared());
     let mut out = format!("{{\n  \"version\": {VERSION},\n  \"grid\": {}", one_line(&describe::grid(ted.band())));
     if !ted.modes().is_empty() {
         write_list(&mut out, "modes", ted.modes().iter().map(describe::mode));
     }
+    if let Some(names) = named::table(ted.srlg_names(), |srlg| srlg.0) {
+        out.extend([",\n  \"srlg_names\": ", &one_line(&names)]);
+    }
     write_list(&mut out, "nodes", ted.nodes().map(|(_, node)| describe::node(node)));
     write_list(&mut out, "links", ted.links().map(|(_, link)| describe::link(ted, link)));
+    if lit.lightpath_count() > 0 {
+        if lit.counts_include_lightpaths() {
+            out.push_str(",\n  \"counts_include_lightpaths\": true");
+        }
+        let entries = lit.lightpaths().map(|placed| LightpathEntry {
+            broken: placed.broken.is_some().then_some(true),
+            ..lightpaths::describe(&placed.lightpath)
+        });
+        write_list(&mut out, "lightpaths", entries);
+    }
     out + "\n}\n"
 }
 

@@ -51,7 +51,9 @@ pub(crate) fn merge(mut first: Vec<Fault>, later: Vec<Fault>) -> Faults {
     first.extend(later.into_iter().filter(|fault| !follows(&fault.place)));
     first.sort_by_cached_key(|fault| {
         let mut parts = fault.place.split(['[', ']']);
-        let list = parts.next().and_then(|list| ["modes", "nodes", "links", "changes"].iter().position(|&l| l == list));
+        let list = parts
+            .next()
+            .and_then(|list| ["modes", "nodes", "links", "lightpaths", "changes"].iter().position(|&l| l == list));
         (list, parts.next().and_then(|index| index.parse::<usize>().ok()))
     });
     Faults(first)
@@ -129,6 +131,9 @@ impl<'a> Linter<'a> {
 
     /// The value without its faulty optional parts, and with blanks for its faulty required ones.
     fn mend(&mut self, raw: &RawValue, schema: &'a Value, place: &str) -> Option<Value> {
+        if schema == &Value::Bool(true) {
+            return serde_json::from_str(raw.get()).ok();
+        }
         let kind = kind_of(raw);
         let fitting: Vec<_> = self.forms(schema).into_iter().filter(|form| has_type(form, kind)).collect();
         let form = match fitting.as_slice() {

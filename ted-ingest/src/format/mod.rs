@@ -7,8 +7,11 @@
 pub(crate) mod describe;
 pub(crate) mod entries;
 mod layout;
+pub(crate) mod lightpaths;
 pub(crate) mod lint;
+pub(crate) mod named;
 mod names;
+pub(crate) mod noise;
 mod read;
 pub(crate) mod resolve;
 pub(crate) mod sets;

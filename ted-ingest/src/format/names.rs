@@ -1,7 +1,7 @@
 //! The words that a TED file uses for the values of the model.
 
 use gmpls::{Encoding, LinkProtection, Switching};
-use rwa_core::Side;
+use rwa_core::{Metric, Side};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -55,6 +55,13 @@ words!(EncodingName: Encoding {
     Otn = Encoding::Otn,
     Lambda = Encoding::Lambda,
     Fiber = Encoding::Fiber,
+});
+
+words!(MetricName: Metric {
+    Te = Metric::Te,
+    Igp = Metric::Igp,
+    Hops = Metric::Hops,
+    Delay = Metric::Delay,
 });
 
 // The bits of RFC 4203, 1.2.

@@ -1,17 +1,20 @@
 //! Reads a whole TED file, one entry at a time, so that memory holds little but the text and the model.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::net::Ipv4Addr;
 use std::sync::LazyLock;
 
 use gmpls::Grid;
-use rwa_core::{Band, Fault, Faults, Link, Mode, Network, Node, NodeId, Port, Ted};
+use rwa_core::{Band, Fault, Faults, Lightpath, Link, Mode, Network, Node, NodeId, Port, Srlg, Ted};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use serde_json::value::RawValue;
+use unicode_normalization::UnicodeNormalization;
 
 use super::VERSION;
 use super::entries::{GridEntry, LinkEntry, NodeEntry};
+use super::lightpaths::subject;
 use super::lint::{Linter, merge, syntax_fault};
 use super::resolve::{BadGrid, LinkSetting, NodeSetting, Resolver, Socket, lowest_free_port};
 use super::sets::Table;
@@ -64,9 +67,17 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// The TED, if neither reading nor validation has found a fault.
-    fn check(self, network: Network) -> Result<Ted, Faults> {
+    fn check(mut self, network: Network) -> Result<Ted, Faults> {
+        let checked = Ted::new(network);
+        let is_counted = self.value("counts_include_lightpaths") == Some(true);
+        let lightpaths =
+            self.list("lightpaths", |resolver, _, entry| resolver.lightpath(&entry, checked.as_ref().ok()));
+        let lists_lightpaths = self.member("lightpaths").is_some();
         let faults = merge(self.linter.faults, self.resolver.faults).0;
-        match Ted::new(network) {
+        match checked {
+            Ok(ted) if faults.is_empty() && lists_lightpaths => {
+                with_lightpaths(&if is_counted { ted.laid_on_feed(&ted) } else { ted }, lightpaths)
+            }
             Ok(ted) if faults.is_empty() => Ok(ted),
             checked => Err(merge(faults, checked.err().map_or_else(Vec::new, |faults| faults.0))),
         }
@@ -91,40 +102,62 @@ impl<'a> Reader<'a> {
         network.band = band.clone().ok().flatten();
         let band = band.as_ref().map(Option::as_ref).map_err(|_| BadGrid);
         let grid = band.map(|band| band.map(|band| band.grid));
+        let srlg_names = self.value("srlg_names");
+        network.srlg_names = self.resolver.names("srlg_names", srlg_names.as_ref(), Srlg);
         network.modes = self.modes();
         let mut waiting = Vec::new();
         network.nodes = self.list("nodes", |resolver, index, entry: NodeEntry| {
             if !entry.needs_grids() {
                 return resolver.node(&entry, &NodeSetting { ports: &[], grid });
             }
-            let stand_in = Node::new(&entry.name, Ipv4Addr::UNSPECIFIED);
+            let mut stand_in = Node::new(&entry.name, Ipv4Addr::UNSPECIFIED);
+            stand_in.aliases = entry.aliases.clone().unwrap_or_default();
+            stand_in.port_names = Resolver::default().names("", entry.port_names.as_ref(), Port);
             waiting.push((index, entry));
             stand_in
         });
-        network.links = self.links(&network.nodes, band);
+        network.links = self.links(&mut network, band);
         if !waiting.is_empty() {
             let grids = grids_by_node(&network.links);
             for (index, entry) in waiting {
                 let ports = grids.get(&NodeId(index as u32)).map_or(&[][..], Vec::as_slice);
-                network.nodes[index] = self.resolver.on("nodes", index, "").node(&entry, &NodeSetting { ports, grid });
+                let mut node = self.resolver.on("nodes", index, "").node(&entry, &NodeSetting { ports, grid });
+                node.port_names = network.nodes[index].port_names.clone();
+                network.nodes[index] = node;
             }
         }
         network
     }
 
-    fn links(&mut self, nodes: &[Node], band: Result<Option<&Band>, BadGrid>) -> Vec<Link> {
+    /// The links, whose names for ports and SRLGs are added to the network.
+    fn links(&mut self, network: &mut Network, band: Result<Option<&Band>, BadGrid>) -> Vec<Link> {
+        let Network { nodes, srlg_names, .. } = network;
+        let mut port_names: Vec<_> = nodes.iter_mut().map(|node| std::mem::take(&mut node.port_names)).collect();
         let names = || nodes.iter().map(|node| node.name.as_str());
-        let ids: HashMap<&str, NodeId> =
-            names().zip(0..nodes.len() as u32).rev().map(|(n, id)| (n, NodeId(id))).collect();
+        let numbered = || (0..nodes.len() as u32).map(NodeId).zip(nodes.iter()).rev();
+        let others =
+            numbered().flat_map(|(id, node)| node.aliases.iter().chain([&node.name]).map(move |name| (name, id)));
+        let others = others.map(|(name, id)| (Cow::Owned(name.nfc().collect()), id));
+        let ids: HashMap<Cow<'_, str>, NodeId> =
+            others.chain(numbered().map(|(id, node)| (node.name.as_str().into(), id))).collect();
         let mut open_ports = Vec::new();
-        let mut links = self.list("links", |resolver, index, entry: LinkEntry| {
-            let mut id =
-                |key, name: &str| ids.get(name).copied().unwrap_or_else(|| resolver.unknown_node(key, name, names()));
+        let mut links = self.list("links", |resolver, index, mut entry: LinkEntry| {
+            let mut id = |key, name: &str| {
+                let known = ids.get(name).or_else(|| ids.get(name.nfc().collect::<String>().as_str()));
+                known.copied().unwrap_or_else(|| resolver.unknown_node(key, name, names()))
+            };
             let setting = LinkSetting { from: id("from", &entry.from), to: id("to", &entry.to), band };
+            let ends = [setting.from, setting.to].map(NodeId::index);
+            let mut tables = ends.map(|end| port_names.get_mut(end).map(std::mem::take).unwrap_or_default());
+            resolver.number_names(&mut entry, &mut tables, srlg_names);
+            for (end, table) in ends.into_iter().zip(tables).rev() {
+                port_names.get_mut(end).into_iter().for_each(|names| names.clone_from(&table));
+            }
             let (link, open) = resolver.link(&entry, setting);
             open_ports.extend(open.into_iter().map(|open| (index, open)));
             link
         });
+        nodes.iter_mut().zip(port_names).for_each(|(node, names)| node.port_names = names);
         number_ports(&mut links, &open_ports);
         links
     }
@@ -152,6 +185,14 @@ impl<'a> Reader<'a> {
         });
         entries.collect()
     }
+}
+
+fn with_lightpaths(ted: &Ted, lightpaths: Vec<Lightpath>) -> Result<Ted, Faults> {
+    let places: HashMap<_, _> = lightpaths.iter().map(|it| it.name.clone()).zip(0usize..).collect();
+    ted.with_lightpaths(Vec::new(), lightpaths).map_err(|errors| {
+        let place = |error| places.get(subject(error)).map_or("lightpaths".into(), |at| format!("lightpaths[{at}]"));
+        merge(errors.iter().map(|error| Fault::new(place(error), error.to_string())).collect(), Vec::new())
+    })
 }
 
 /// Gives each port that was left out the lowest number that its node has free. `open` is in order.

@@ -1,24 +1,32 @@
 //! Makes a TED of what an import has found, and makes up what it has not, the same way on every run.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::net::{IpAddr, Ipv4Addr};
 
 use gmpls::LabelSet;
 use rwa_core::{
-    Attributes, Band, Fault, Faults, Interface, Kilometres, Link, LinkEnd, Matrix, MatrixId, MatrixPair, Network, Node,
-    NodeId, Occupancy, Port, PortSet, Position, Ted,
+    Attributes, Band, Component, Descriptor, Fault, Faults, Fibre, Gbps, Interface, Kilometres, Link, LinkEnd, Matrix,
+    MatrixId, MatrixPair, Mode, Names, Network, Node, NodeId, Occupancy, Part, Port, PortSet, Position, Srlg, Ted,
+    TypedFault,
 };
 
-use super::Format;
-use super::Loaded;
-use crate::words::counted;
+use super::srlgs::SrlgLists;
+use super::{Format, Loaded, metrics};
+use crate::account::Ledger;
+use crate::bandwidth::cap_lsps;
+use crate::format::resolve::lowest_free_port;
+use crate::naming::{enrol, tidy};
 
 /// A node as a file gives it. Its name need not be unique, and an unspecified router id is made up.
 pub(super) struct Site {
     pub node: Node,
     /// How many transceivers it has, each of which gets an add/drop port.
     pub transceivers: u32,
+    /// The links of a node that is down are down.
+    pub up: bool,
+    /// Names that it gets as aliases, unless they fit another node too.
+    pub hints: Vec<String>,
 }
 
 /// One end of a span. A port that is not given is made up.
@@ -43,40 +51,90 @@ pub(super) struct Span {
     /// A directed span and its opposite become one link.
     pub directed: bool,
     /// The TE metric, which otherwise follows from the length.
-    pub metric: Option<u32>,
+    pub metric: Option<f64>,
     pub attributes: Attributes,
+    /// The largest LSP of a packet link.
+    pub max_lsp: Option<Gbps>,
+    pub used: LabelSet,
+    /// The labels that it supports, if they are not those of the network's grid.
+    pub labels: Option<LabelSet>,
+    /// A name that it shares with its opposite.
+    pub cable: Option<String>,
+    /// Where the file has it, for a fault.
+    pub place: Option<String>,
+    /// What its `from` end can switch.
+    pub descriptors: Vec<Descriptor>,
+    /// The fibres of a bundle, whose labels stand in place of `used`.
+    pub components: Vec<Strand>,
+}
+
+/// One direction of a component of a bundle.
+#[derive(Clone)]
+pub(super) struct Strand {
+    pub from: End,
+    pub to: End,
+    pub up: bool,
     pub used: LabelSet,
 }
 
 impl Span {
     pub fn new(from: impl Into<End>, to: impl Into<End>, directed: bool) -> Self {
-        let (from, to) = (from.into(), to.into());
-        Self { from, to, directed, metric: None, attributes: Attributes::default(), used: LabelSet::new() }
+        let (metric, attributes, max_lsp, used, labels, cable, place, descriptors, components) = Default::default();
+        Self {
+            from: from.into(),
+            to: to.into(),
+            directed,
+            metric,
+            attributes,
+            max_lsp,
+            used,
+            labels,
+            cable,
+            place,
+            descriptors,
+            components,
+        }
     }
 }
 
 pub(super) struct Builder {
     pub band: Option<Band>,
+    pub modes: Vec<Mode>,
     pub sites: Vec<Site>,
     pub spans: Vec<Span>,
     /// Whether positions are meant as degrees, so that they give lengths.
     pub geographic: bool,
+    pub srlg_lists: SrlgLists,
+    pub srlg_names: Names<Srlg>,
+    /// Whether the `state` of some link is a status, and the fault of one that is not.
+    pub states: (bool, Option<Fault>),
+    pub ledger: Ledger,
     faults: Vec<Fault>,
-    notes: Vec<String>,
-    /// How many things of each kind each remark applies to.
-    tallies: BTreeMap<(&'static str, &'static str), usize>,
 }
 
 impl Builder {
     pub fn new(band: Option<Band>) -> Self {
-        let (sites, spans, faults, notes, tallies) = Default::default();
-        Self { band, sites, spans, geographic: true, faults, notes, tallies }
+        let (modes, sites, spans, srlg_lists, srlg_names, states, ledger, faults) = Default::default();
+        Self { band, modes, sites, spans, geographic: true, srlg_lists, srlg_names, states, ledger, faults }
     }
 
     pub fn add_site(&mut self, name: &str) -> NodeId {
-        let name = name.split(char::is_control).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ");
-        self.sites.push(Site { node: Node::new(name.trim(), Ipv4Addr::UNSPECIFIED), transceivers: 0 });
+        let node = Node::new(tidy(name), Ipv4Addr::UNSPECIFIED);
+        self.sites.push(Site { node, transceivers: 0, up: true, hints: Vec::new() });
         NodeId(self.sites.len() as u32 - 1)
+    }
+
+    /// The port that has this number or name.
+    pub fn port(&mut self, node: NodeId, text: &str) -> Option<Port> {
+        let number = tidy(text.strip_suffix(".0").unwrap_or(text)).parse().ok().map(Port);
+        number.or_else(|| enrol(&mut self.node(node).port_names, &tidy(text), Port).ok())
+    }
+
+    /// Names an SRLG that the file has numbered.
+    pub fn name_srlg(&mut self, srlg: Srlg, name: &str) {
+        if !tidy(name).is_empty() && self.srlg_names.insert(srlg, &tidy(name)).is_err() {
+            self.ledger.leave_out("SRLG name", "for being a number, or another group's too");
+        }
     }
 
     pub fn node(&mut self, id: NodeId) -> &mut Node {
@@ -96,13 +154,31 @@ impl Builder {
         self.faults.len()
     }
 
+    /// Says what was assumed.
     pub fn note(&mut self, note: impl Into<String>) {
-        self.notes.push(note.into());
+        self.ledger.assume(note);
     }
 
-    /// Counts one more `noun` of which `remark` is true, for a note such as `3 links: left out`.
+    /// Counts one more `noun` of which `remark` is assumed.
     pub fn tally(&mut self, noun: &'static str, remark: &'static str) {
-        *self.tallies.entry((noun, remark)).or_default() += 1;
+        self.ledger.tally(noun, remark);
+    }
+
+    /// For a file that does not say whether its links run both ways. If each has its opposite, the two are one link,
+    /// which would otherwise pass for a diverse pair.
+    pub fn infer_directions(&mut self) {
+        let mut counts = HashMap::<_, usize>::new();
+        for span in self.spans.iter().filter(|span| !span.directed && span.from.node != span.to.node) {
+            *counts.entry((span.from, span.to)).or_default() += 1;
+        }
+        let back = |&(from, to): &(End, End)| counts.get(&(to, from)).copied().unwrap_or(0);
+        if !counts.is_empty() && counts.iter().all(|(ends, &count)| back(ends) == count) {
+            self.spans.iter_mut().for_each(|span| span.directed = true);
+            return self.note("every link is listed once for each direction, so opposite ones are one link");
+        }
+        for _ in 0..counts.iter().map(|(ends, &count)| back(ends).min(count)).sum::<usize>() / 2 {
+            self.tally("link", "parallel to one that is listed the other way, as each runs both ways");
+        }
     }
 
     pub fn finish(mut self, format: Format) -> Result<Loaded, Faults> {
@@ -113,18 +189,20 @@ impl Builder {
             return Err(Faults(self.faults));
         }
         self.name_sites();
+        self.add_aliases();
         self.number_sites();
         self.measure_spans();
-        self.weigh_spans();
+        metrics::weigh(&mut self.spans, &mut self.ledger);
+        self.srlg_lists.resolve(&mut self.spans, &mut self.srlg_names, &mut self.ledger)?;
+        let (links, places) = self.links();
         let mut network = Network::default();
-        network.links = self.links();
+        network.links = links;
         self.add_transceivers(&network.links);
+        network.srlg_names = self.srlg_names;
         network.nodes = self.sites.into_iter().map(|site| site.node).collect();
-        network.band = self.band;
-        let tallies =
-            self.tallies.iter().map(|(&(noun, remark), &count)| format!("{}: {remark}", counted(count, noun)));
-        self.notes.extend(tallies);
-        Ok(Loaded { ted: Ted::new(network)?, format, notes: self.notes })
+        (network.band, network.modes) = (self.band, self.modes);
+        let ted = Ted::with_typed_faults(network).map_err(|faults| in_the_file(faults, &places))?;
+        Ok(Loaded::new(ted, format, self.ledger.close()))
     }
 
     fn name_sites(&mut self) {
@@ -140,6 +218,25 @@ impl Builder {
                 }
                 *name = format!("{name}-{suffix}");
                 self.tally("node", "the name was taken, and got a suffix such as -2");
+            }
+        }
+    }
+
+    fn add_aliases(&mut self) {
+        let mut owners = HashMap::<_, HashSet<usize>>::new();
+        for (index, Site { node, hints, .. }) in self.sites.iter_mut().enumerate() {
+            *hints = hints.iter().map(|hint| tidy(hint)).filter(|hint| !hint.is_empty()).collect();
+            for name in hints.iter().chain(&node.aliases).chain([&node.name]) {
+                owners.entry(name.clone()).or_default().insert(index);
+            }
+        }
+        for Site { node, hints, .. } in &mut self.sites {
+            for hint in hints.drain(..).filter(|hint| *hint != node.name) {
+                if owners[&hint].len() > 1 {
+                    self.ledger.leave_out("name", "which would stand for several nodes");
+                } else if !node.aliases.contains(&hint) {
+                    node.aliases.push(hint);
+                }
             }
         }
     }
@@ -169,60 +266,65 @@ impl Builder {
         }
     }
 
-    /// A link of unknown length gets the median metric, so that it is neither a short cut nor shunned.
-    fn weigh_spans(&mut self) {
-        let known = |span: &Span| span.metric.or(span.attributes.length.map(|km| km.0.round().max(1.0) as u32));
-        let mut metrics: Vec<u32> = self.spans.iter().filter_map(known).collect();
-        metrics.sort_unstable();
-        let median = metrics.get(metrics.len() / 2).copied();
-        if self.spans.iter().any(|span| span.metric.is_none() && span.attributes.length.is_some()) {
-            self.note("where no TE metric is given, it is the length in km");
-        }
-        if metrics.len() < self.spans.len() {
-            let unknown = counted(self.spans.len() - metrics.len(), "link");
-            let guess = median.map_or("1".to_owned(), |median| format!("the median, {median}"));
-            self.note(format!("{unknown}: no length or metric is known, so the TE metric is {guess}"));
-        }
-        for span in &mut self.spans {
-            span.attributes.te_metric = known(span).or(median).unwrap_or(1);
-        }
-    }
-
-    fn links(&mut self) -> Vec<Link> {
+    /// The links, and where the file has each.
+    fn links(&mut self) -> (Vec<Link>, Vec<Option<String>>) {
         let spans = std::mem::take(&mut self.spans);
         let opposites = opposites(&spans);
-        let mut latest_port = vec![0; self.sites.len()];
-        let mut links = Vec::with_capacity(spans.len());
+        let ends = spans.iter().flat_map(|span| [span.from, span.to]);
+        let given: HashSet<_> = ends.filter_map(|end| Some((end.node, end.port?))).collect();
+        let mut latest_port = vec![Port(0); self.sites.len()];
+        let (mut links, mut places) = (Vec::with_capacity(spans.len()), Vec::with_capacity(spans.len()));
         for (index, span) in spans.iter().enumerate() {
             if opposites[index].is_some_and(|opposite| opposite < index) {
                 continue;
             }
             if span.from.node == span.to.node {
-                self.tally("link", "left out, as both ends are at one node");
+                self.ledger.leave_out("link", "as both ends are at one node");
                 continue;
             }
             let [from, to] = [span.from, span.to].map(|end| {
                 let latest = &mut latest_port[end.node.index()];
-                *latest += 1;
-                let mut link_end = LinkEnd::new(end.node, Port(*latest));
-                link_end.interface = Interface { port: end.port.unwrap_or(Port(*latest)), address: end.address };
+                let port = end.port.unwrap_or_else(|| {
+                    *latest = lowest_free_port(*latest, |port| given.contains(&(end.node, port)));
+                    *latest
+                });
+                let mut link_end = LinkEnd::new(end.node, port);
+                link_end.interface = Interface { port, address: end.address };
                 link_end
             });
-            if span.from.port.is_none() {
+            if span.from.port.and(span.to.port).is_none() {
                 self.tally("link", "ports made up, from 1 at each node in the file's order");
             }
             let back = if span.directed { opposites[index].map(|opposite| &spans[opposite]) } else { Some(span) };
             if back.is_none() {
                 self.tally("link", "one-way, as the file has no way back");
             }
-            let mut link = Link::new(from, to, self.band.clone());
+            let own = [Some(span), back].into_iter().flatten().filter_map(|way| way.labels.clone());
+            let labels = own.reduce(|forth, back| forth.intersection(&back));
+            let band = self.band.clone().map(|band| Band { labels: labels.unwrap_or(band.labels), ..band });
+            let mut link = Link::new(from, to, band);
             link.forward = span.attributes.clone();
             link.reverse = back.map(|back| back.attributes.clone());
             link.fibres[0].forward.occupancy = Occupancy::Used(span.used.clone());
             link.fibres[0].reverse.occupancy = Occupancy::Used(back.unwrap_or(span).used.clone());
+            if let Some(fibres) = bundle(span, back) {
+                link.fibres = fibres;
+            }
+            link.from.descriptors.clone_from(&span.descriptors);
+            link.to.descriptors.clone_from(&back.unwrap_or(span).descriptors);
+            if link.band.is_none() {
+                cap_lsps(&mut link.from, &link.forward, span.max_lsp);
+                link.reverse.iter().for_each(|way| cap_lsps(&mut link.to, way, back.and_then(|back| back.max_lsp)));
+            }
+            let has_its_nodes = [span.from, span.to].iter().all(|end| self.sites[end.node.index()].up);
+            link.reverse.iter_mut().chain([&mut link.forward]).for_each(|way| way.up &= has_its_nodes);
+            if link.reverse.iter().chain([&link.forward]).any(|way| !way.up) {
+                self.tally("link", "down, as it or one of its ends is not in service");
+            }
             links.push(link);
+            places.push(span.place.clone());
         }
-        links
+        (links, places)
     }
 
     /// A matrix is what says that a port exists: here, one that joins the line ports and the add/drop ports.
@@ -238,19 +340,70 @@ impl Builder {
     }
 }
 
-/// For each directed span, the one that runs back. Among parallel spans, those of the same length pair first.
+/// The fibres of a link that is a bundle. A component that only one direction lists is down in the other.
+fn bundle(forth: &Span, back: Option<&Span>) -> Option<Vec<Fibre>> {
+    let mut pairs: Vec<_> = forth.components.iter().map(|it| ([it.from, it.to], [Some(it), None])).collect();
+    let positions: HashMap<_, _> = pairs.iter().enumerate().map(|(index, (ends, _))| (*ends, index)).collect();
+    for strand in back.iter().flat_map(|back| &back.components) {
+        match positions.get(&[strand.to, strand.from]) {
+            Some(&index) => pairs[index].1[1] = Some(strand),
+            None => pairs.push(([strand.to, strand.from], [None, Some(strand)])),
+        }
+    }
+    let fibres = pairs.into_iter().map(|(ends, strands)| {
+        let [from, to] = ends.map(|end| Interface { port: end.port.unwrap_or(Port(0)), address: end.address });
+        let mut fibre = Fibre::default();
+        fibre.component = Some(Component { from, to });
+        let ways = [
+            (&mut fibre.forward, forth, strands[0]),
+            (&mut fibre.reverse, back.unwrap_or(forth), strands[usize::from(back.is_some())]),
+        ];
+        for (spectrum, span, strand) in ways {
+            spectrum.up = strand.map_or(span.components.is_empty(), |strand| strand.up);
+            spectrum.occupancy = Occupancy::Used(strand.map_or(&span.used, |strand| &strand.used).clone());
+        }
+        fibre
+    });
+    Some(fibres.collect::<Vec<_>>()).filter(|fibres| !fibres.is_empty())
+}
+
+/// Names links by their place in the file, rather than in a TED that was never written.
+fn in_the_file(faults: Vec<TypedFault>, places: &[Option<String>]) -> Faults {
+    let place_of = |part| if let Some(Part::Link(id)) = part { places[id.index()].as_ref() } else { None };
+    let placed = faults.into_iter().map(|fault| {
+        let Some(place) = place_of(Some(fault.part)) else { return fault.into() };
+        let problem = match (fault.within_part.problem.split_once(" is also links["), place_of(fault.clashes_with)) {
+            (Some((what, _)), Some(other)) => format!("{what} is also in {other}"),
+            _ => fault.within_part.problem.clone(),
+        };
+        Fault { place: place.clone(), problem, ..fault.within_part }
+    });
+    Faults(placed.collect())
+}
+
+/// For each directed span, the one that runs back. Parallel spans pair by cable, then by the nearest length.
 fn opposites(spans: &[Span]) -> Vec<Option<usize>> {
+    /// Only so many parallel spans are compared with each other at a time.
+    const AT_ONCE: usize = 64;
+    let mut ways = HashMap::<_, Vec<usize>>::new();
+    for (index, span) in spans.iter().enumerate().filter(|(_, span)| span.directed) {
+        ways.entry((span.from, span.to)).or_default().push(index);
+    }
+    let km = |index: usize| spans[index].attributes.length.map_or(-1.0, |km| km.0);
+    ways.values_mut().for_each(|parallel| parallel.sort_by(|&one, &other| km(one).total_cmp(&km(other))));
+    let misfit = |&(one, other): &(usize, usize)| {
+        (spans[one].cable.is_none() || spans[one].cable != spans[other].cable, (km(one) - km(other)).abs().to_bits())
+    };
     let mut opposites = vec![None; spans.len()];
-    for by_length in [true, false] {
-        let mut waiting = HashMap::<_, VecDeque<usize>>::new();
-        for (index, span) in spans.iter().enumerate() {
-            if !span.directed || opposites[index].is_some() {
-                continue;
-            }
-            let length = span.attributes.length.filter(|_| by_length).map(|km| km.0.to_bits());
-            match waiting.get_mut(&(span.to, span.from, length)).and_then(VecDeque::pop_front) {
-                Some(other) => (opposites[index], opposites[other]) = (Some(other), Some(index)),
-                None => waiting.entry((span.from, span.to, length)).or_default().push_back(index),
+    for (&(from, to), forth) in &ways {
+        let Some(back) = ways.get(&(to, from)).filter(|back| forth[0] <= back[0]) else { continue };
+        for (forth, back) in forth.chunks(AT_ONCE).zip(back.chunks(AT_ONCE)) {
+            let mut pairs: Vec<_> = forth.iter().flat_map(|&one| back.iter().map(move |&other| (one, other))).collect();
+            pairs.sort_by_key(misfit);
+            for (one, other) in pairs {
+                if one != other && opposites[one].or(opposites[other]).is_none() {
+                    (opposites[one], opposites[other]) = (Some(other), Some(one));
+                }
             }
         }
     }

@@ -3,6 +3,7 @@
 use rwa_core::Fault;
 
 use super::builder::Builder;
+use super::fields::yes_or_no;
 use super::graph::{Graph, Record};
 use super::{ImportOptions, MAX_DEPTH};
 use crate::words::quoted;
@@ -30,9 +31,17 @@ pub(super) fn read(text: &str, options: &ImportOptions) -> Result<Builder, Fault
     let mut graph = Graph::new(options);
     let mut graphs = lists(&top, "graph");
     let items = graphs.next().map_or(&[][..], |(_, items)| items);
-    graphs.for_each(|_| graph.builder.tally("graph", "left out, as only the first is read"));
-    let directed =
-        items.iter().any(|item| item.key.eq_ignore_ascii_case("directed") && matches!(item.value, Value::Text("1")));
+    graphs.for_each(|_| graph.builder.ledger.leave_out("graph", "as only the first is read"));
+    let is_one_of = |item: &Item<'_>, keys: &[&str]| keys.iter().any(|key| item.key.eq_ignore_ascii_case(key));
+    let directed = match items.iter().find(|item| is_one_of(item, &["directed"])) {
+        Some(&Item { value: Value::Text(word), line, .. }) => {
+            Some(yes_or_no(word).map_err(|fault| Fault { place: format!("line {line}, directed"), ..fault })?)
+        }
+        // NetworkX writes this for a graph with parallel edges, and `directed` only if it is.
+        _ => items.iter().any(|item| is_one_of(item, &["multigraph"])).then_some(false),
+    };
+    let others = items.iter().filter(|item| !is_one_of(item, &["directed", "multigraph", "node", "edge"]));
+    graph.ignore(others.map(|item| item.key.to_owned()));
     lists(items, "node").for_each(|(line, items)| graph.add_node(record(line, items)));
     lists(items, "edge").for_each(|(line, items)| graph.add_edge(record(line, items), directed));
     Ok(graph.finish())
@@ -56,7 +65,8 @@ fn record(line: usize, items: &[Item<'_>]) -> Record {
             (Value::Text(text), _) => fields.push((item.key.to_owned(), unescape(text))),
         }
     }
-    Record { place: format!("line {line}"), fields }
+    let nested = items.iter().filter(|item| matches!(item.value, Value::List(_))).map(|item| item.key.to_owned());
+    Record { place: format!("line {line}"), fields, nested: nested.collect() }
 }
 
 /// Strings hold HTML's character references. An ampersand that starts none stands for itself.

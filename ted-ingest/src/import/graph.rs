@@ -2,45 +2,100 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use gmpls::LabelSet;
-use rwa_core::{Band, Fault, Kilometres, NodeId, Position, Srlg};
+use rwa_core::{Fault, Kilometres, NodeId, Position};
 
 use super::ImportOptions;
-use super::builder::{Builder, Span};
-use crate::format::resolve::{MOST_SUGGESTIONS, check_within};
-use crate::format::sets::SetEntry;
+use super::builder::Builder;
+use super::fields::{Fields, link, node};
+use crate::format::resolve::MOST_SUGGESTIONS;
+use crate::naming::tidy;
+use crate::sheet::Column;
+use crate::sheet::column::{Fit, Heading, Unit, scaled};
 use crate::words::{did_you_mean, plain_key, quoted};
-
-// What files call each value of a link, the most telling name first.
-pub(super) const LENGTH: &[&str] = &["km", "length_km", "distance_km", "dist_km", "length", "distance", "dist"];
-pub(super) const METRIC: &[&str] = &["metric", "te_metric", "cost", "weight"];
-pub(super) const SRLGS: &[&str] = &["srlgs", "srlg"];
-pub(super) const USED: &[&str] = &["used", "used_channels", "channels_used", "used_labels", "occupied"];
 
 /// A node or an edge: where it is in the file, and its attributes as text.
 pub(super) struct Record {
     pub place: String,
     pub fields: Vec<(String, String)>,
+    /// The attributes that are more than text, none of which is read.
+    pub nested: Vec<String>,
 }
 
-impl Record {
-    /// Removes the first of these attributes that has a value.
-    fn take(&mut self, names: &[&str]) -> Option<(String, String)> {
-        let is_named = |key: &str, name: &str| {
-            key.bytes()
-                .filter(u8::is_ascii_alphanumeric)
-                .map(|byte| byte.to_ascii_lowercase())
-                .eq(name.bytes().filter(|&byte| byte != b'_'))
-        };
-        let position_of =
-            |name: &&str| self.fields.iter().position(|(key, value)| is_named(key, name) && !value.trim().is_empty());
-        let (key, value) = self.fields.remove(names.iter().find_map(position_of)?);
-        Some((key, value.trim().to_owned()))
+/// What only the node of a graph has, after the columns of a table.
+const DRAWN: [Column; 5] = [
+    Column::optional(&["name", "label"]),
+    Column::optional(&["id"]),
+    Column::optional(&["pos", "position"]),
+    Column::optional(&["x"]),
+    Column::optional(&["y"]),
+];
+const LABEL: usize = node::COLUMNS.len();
+const ID: usize = LABEL + 1;
+const POSITION: usize = LABEL + 2;
+const X: usize = LABEL + 3;
+const Y: usize = LABEL + 4;
+
+/// The attributes of a record, each at the place of its column.
+struct Sorted {
+    place: String,
+    values: Vec<Option<(String, String, Unit)>>,
+}
+
+impl Fields for Sorted {
+    fn text(&self, column: usize) -> Option<&str> {
+        self.values[column].as_ref().map(|(_, value, _)| value.trim())
     }
 
-    fn parse<T>(&mut self, names: &[&str], read: impl Fn(&str) -> Result<T, Fault>) -> Result<Option<T>, Fault> {
-        let Some((key, value)) = self.take(names) else { return Ok(None) };
-        read(&value).map(Some).map_err(|fault| Fault { place: format!("{}, {key}", self.place), ..fault })
+    fn number(&self, column: usize) -> Result<Option<f64>, Fault> {
+        let Some((_, value, unit)) = &self.values[column] else { return Ok(None) };
+        number(value)
+            .map(|value| Some(scaled(value, *unit)))
+            .map_err(|fault| Fault { place: self.place(column), ..fault })
+    }
+
+    fn unit(&self, column: usize) -> &str {
+        self.values[column].as_ref().map_or("", |(.., unit)| unit.0)
+    }
+
+    fn place(&self, column: usize) -> String {
+        self.values[column].as_ref().map_or_else(|| self.location(), |(key, ..)| format!("{}, {key}", self.place))
+    }
+
+    fn location(&self) -> String {
+        self.place.clone()
+    }
+}
+
+/// The columns of nodes or of edges, and the one that each attribute stands for.
+struct Sorter {
+    columns: Vec<Column>,
+    known: HashMap<String, Option<(usize, Fit)>>,
+    used: BTreeSet<String>,
+}
+
+impl Sorter {
+    fn new(columns: Vec<Column>) -> Self {
+        Self { columns, known: HashMap::new(), used: BTreeSet::new() }
+    }
+
+    /// Of several attributes that stand for one column, the one with the most telling name is read.
+    fn sort(&mut self, record: Record, ignored: &mut BTreeSet<String>) -> Sorted {
+        let mut best: Vec<Option<(Fit, String, String)>> = vec![None; self.columns.len()];
+        ignored.extend(record.nested);
+        for (key, value) in record.fields.into_iter().filter(|(_, value)| !value.trim().is_empty()) {
+            let found = *self.known.entry(key.clone()).or_insert_with(|| {
+                let heading = Heading::new(&key)?;
+                let fits = self.columns.iter().enumerate().filter_map(|(at, column)| Some((at, column.fit(&heading)?)));
+                fits.filter(|(_, fit)| fit.unit.is_some()).min_by_key(|(_, fit)| fit.rank.0)
+            });
+            match found.filter(|(at, fit)| best[*at].as_ref().is_none_or(|(other, ..)| fit.rank < other.rank)) {
+                Some((at, fit)) => ignored.extend(best[at].replace((fit, key, value)).map(|(_, beaten, _)| beaten)),
+                None => drop(ignored.insert(key)),
+            }
+        }
+        self.used.extend(best.iter().flatten().map(|(_, key, _)| key.clone()));
+        let values = best.into_iter().map(|best| best.and_then(|(fit, key, value)| Some((key, value, fit.unit?))));
+        Sorted { place: record.place, values: values.collect() }
     }
 }
 
@@ -48,105 +103,101 @@ impl Record {
 pub(super) struct Graph {
     pub builder: Builder,
     ids: HashMap<String, NodeId>,
-    unread: BTreeSet<String>,
+    nodes: Sorter,
+    edges: Sorter,
+    ignored: BTreeSet<String>,
+    /// Whether the file has said of any edge which ways it runs.
+    knows_directions: bool,
 }
 
 impl Graph {
     pub fn new(options: &ImportOptions) -> Self {
-        Self { builder: Builder::new(options.band_or_default()), ids: HashMap::new(), unread: BTreeSet::new() }
+        let mut columns = [&node::COLUMNS[..], &DRAWN].concat();
+        // In a graph, `City` or `Site` is where a node is, and not what it is called.
+        columns[node::NAME] = Column::optional(&[]);
+        let (ids, ignored, knows_directions) = Default::default();
+        let (nodes, edges) = (Sorter::new(columns), Sorter::new(link::COLUMNS.to_vec()));
+        Self { builder: Builder::new(options.band_or_default()), ids, nodes, edges, ignored, knows_directions }
     }
 
-    pub fn add_node(&mut self, mut record: Record) {
-        let name = record.take(&["name", "label"]).map(|(_, name)| name);
-        let Some(id) = record.take(&["id"]).map(|(_, id)| id).or_else(|| name.clone()) else {
-            return self.builder.refuse(&record.place, "the node has no id", "give it one");
+    pub fn add_node(&mut self, record: Record) {
+        let fields = self.nodes.sort(record, &mut self.ignored);
+        let Some(id) = fields.text(ID).or(fields.text(LABEL)) else {
+            return self.builder.refuse(&fields.place, "the node has no id", "give it one");
         };
-        let node = self.builder.add_site(name.as_ref().unwrap_or(&id));
-        if self.ids.insert(id.clone(), node).is_some() {
-            self.builder.refuse(
-                &record.place,
-                format!("an earlier node has the id {}", quoted(&id)),
-                "give each its own",
-            );
+        let node = self.builder.add_site(fields.text(LABEL).unwrap_or(id));
+        if self.ids.insert(tidy(id), node).is_some() {
+            let problem = format!("an earlier node has the id {}", quoted(id));
+            self.builder.refuse(&fields.place, problem, "give each its own");
         }
-        let position = self.position(&mut record);
-        self.builder.node(node).position = self.builder.keep(position).flatten();
-        let address =
-            |text: &str| text.parse().map_err(|_| Fault::new("", format!("{} is not an IPv4 address", quoted(text))));
-        if let Some(Some(router_id)) = self.builder.keep(record.parse(&["router_id"], address)) {
-            self.builder.node(node).router_id = router_id;
+        node::describe(&fields, node, &mut self.builder);
+        if self.builder.node(node).position.is_none() {
+            let position = self.position(&fields);
+            self.builder.node(node).position = self.builder.keep(position).flatten();
         }
-        self.leave_out(record);
     }
 
-    fn position(&mut self, record: &mut Record) -> Result<Option<Position>, Fault> {
+    fn position(&mut self, fields: &Sorted) -> Result<Option<Position>, Fault> {
         let pair =
             |text: &str| match text.split_once(", ").or_else(|| text.split_once(',')) {
-                Some((x, rest)) => Ok((number(x)?, number(rest.split(", ").next().unwrap_or(rest))?)),
+                Some((x, _)) if crate::words::is_nothing(x) => Ok(None),
+                Some((x, rest)) => Ok(Some((number(x)?, number(rest.split(", ").next().unwrap_or(rest))?))),
                 None => Err(Fault::new("", format!("{} is not a position", quoted(text)))
                     .with_fix("give [longitude, latitude]")),
             };
-        let degrees = record
-            .parse(&["longitude", "lon", "lng", "long"], number)?
-            .zip(record.parse(&["latitude", "lat"], number)?);
-        let mut found = degrees.or(record.parse(&["pos", "position"], pair)?);
+        let mut found = fields.parse(POSITION, pair)?.flatten();
         if found.is_none() {
-            found = record.parse(&["x"], number)?.zip(record.parse(&["y"], number)?);
+            found = fields.amount(X, Ok)?.zip(fields.amount(Y, Ok)?);
             self.builder.geographic &= found.is_none();
         }
         Ok(found.map(|(longitude, latitude)| Position { longitude, latitude }))
     }
 
-    pub fn add_edge(&mut self, mut record: Record, directed: bool) {
-        let [Some(from), Some(to)] = [["source", "from"], ["target", "to"]].map(|names| self.end(&mut record, &names))
-        else {
-            return;
-        };
-        let mut span = Span::new(from, to, directed);
-        let builder = &mut self.builder;
-        span.attributes.length = builder.keep(record.parse(LENGTH, |text| length(number(text)?))).flatten();
-        let weight = builder.keep(record.parse(METRIC, |text| metric(number(text)?))).flatten();
-        span.metric = weight.map(|weight| whole_metric(weight, builder));
-        span.attributes.srlgs = builder.keep(record.parse(SRLGS, srlgs)).flatten().unwrap_or_default();
-        let labels = record.parse(USED, |text| used(text, builder.band.as_ref()));
-        span.used = builder.keep(labels).flatten().unwrap_or_default();
-        builder.spans.push(span);
+    /// `directed` is what the graph says of its edges, if anything.
+    pub fn add_edge(&mut self, mut record: Record, directed: Option<bool>) {
         record.fields.retain(|(key, _)| !["id", "key"].contains(&plain_key(key).as_str()));
-        self.leave_out(record);
+        let fields = self.edges.sort(record, &mut self.ignored);
+        let ends = [(link::FROM, "source"), (link::TO, "target")].map(|(column, word)| self.end(&fields, column, word));
+        if let [Some(from), Some(to)] = ends {
+            self.knows_directions |= link::add(&fields, [from, to], directed, &mut self.builder);
+        }
     }
 
-    fn end(&mut self, record: &mut Record, names: &[&str]) -> Option<NodeId> {
-        let Some((key, id)) = record.take(names) else {
-            self.builder.refuse(&record.place, format!("the link has no {}", names[0]), "give the id of a node");
+    fn end(&mut self, fields: &Sorted, column: usize, word: &str) -> Option<NodeId> {
+        let Some(id) = fields.text(column) else {
+            self.builder.refuse(&fields.place, format!("the link has no {word}"), "give the id of a node");
             return None;
         };
-        let node = self.ids.get(&id).copied();
+        let node = self.ids.get(&tidy(id)).copied();
         if node.is_none() {
             let mut ids: Vec<_> =
                 self.ids.keys().take_while(|_| self.builder.fault_count() < MOST_SUGGESTIONS).collect();
             ids.sort_unstable();
-            let fix = did_you_mean(&id, ids.into_iter().map(String::as_str)).unwrap_or_else(|| "add the node".into());
-            self.builder.refuse(format!("{}, {key}", record.place), format!("no node has the id {}", quoted(&id)), fix);
+            let fix = did_you_mean(id, ids.into_iter().map(String::as_str)).unwrap_or_else(|| "add the node".into());
+            self.builder.refuse(fields.place(column), format!("no node has the id {}", quoted(id)), fix);
         }
         node
     }
 
-    fn leave_out(&mut self, record: Record) {
-        self.unread.extend(record.fields.into_iter().map(|(key, _)| key));
+    /// Names attributes of the graph itself that are not read.
+    pub fn ignore(&mut self, keys: impl IntoIterator<Item = String>) {
+        self.ignored.extend(keys);
     }
 
     pub fn finish(mut self) -> Builder {
-        note_left_out("attributes", self.unread.iter().map(String::as_str), &mut self.builder);
-        self.builder
+        let names = |keys: &BTreeSet<String>| keys.iter().map(|key| quoted(key)).collect::<Vec<_>>();
+        self.builder.ledger.used("node attributes", names(&self.nodes.used));
+        self.builder.ledger.used("edge attributes", names(&self.edges.used));
+        self.builder.ledger.ignored("attributes", names(&self.ignored));
+        self.into_builder()
     }
-}
 
-pub(super) fn note_left_out<'a>(kind: &str, names: impl Iterator<Item = &'a str>, builder: &mut Builder) {
-    const MOST_NAMED: usize = 20;
-    let mut names: Vec<_> = names.take(MOST_NAMED + 1).map(quoted).collect();
-    names.iter_mut().skip(MOST_NAMED).for_each(|last| *last = "and more".to_owned());
-    if !names.is_empty() {
-        builder.note(format!("{kind} left out: {}", names.join(", ")));
+    /// For a format that gives its own account of its keys.
+    pub fn into_builder(mut self) -> Builder {
+        if !self.knows_directions {
+            self.builder.infer_directions();
+        }
+        self.builder
     }
 }
 
@@ -168,41 +219,4 @@ pub(super) fn length(km: f64) -> Result<Kilometres, Fault> {
     const LONGEST_KM: f64 = 1e7;
     let fault = || Fault::new("", format!("no fibre is {km} km long")).with_fix("give the length in kilometres");
     (0.0..=LONGEST_KM).contains(&km).then_some(Kilometres(km)).ok_or_else(fault)
-}
-
-pub(super) fn metric(weight: f64) -> Result<f64, Fault> {
-    let fault = || Fault::new("", format!("{weight} is no TE metric")).with_fix("give a number from 0 to 4294967295");
-    (0.0..=u32::MAX.into()).contains(&weight).then_some(weight).ok_or_else(fault)
-}
-
-pub(super) fn whole_metric(weight: f64, builder: &mut Builder) -> u32 {
-    if weight.fract() != 0.0 {
-        builder.tally("link", "metric rounded to a whole number");
-    }
-    if weight > 0.0 { weight.round().max(1.0) as u32 } else { 0 }
-}
-
-fn items(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || ",;|[]".contains(c)).filter(|item| !item.is_empty())
-}
-
-pub(super) fn srlgs(text: &str) -> Result<Vec<Srlg>, Fault> {
-    let fault =
-        |item| Fault::new("", format!("{} is not an SRLG", quoted(item))).with_fix("list whole numbers, such as 10 11");
-    items(text).map(|item| item.strip_suffix(".0").unwrap_or(item).parse().map(Srlg).map_err(|_| fault(item))).collect()
-}
-
-/// A set of labels, in which people may also write `1-5`, and separate items as they like.
-pub(super) fn used(text: &str, band: Option<&Band>) -> Result<LabelSet, Fault> {
-    let mut set = SetEntry::Ranges(text.to_owned());
-    if !set.needs_grid() {
-        let text = text.replace('–', "-").replace('…', "..").replace(" - ", "..").replace(" .. ", "..");
-        let dotted = |item: &str| match item.char_indices().skip(1).find(|&(_, c)| c == '-') {
-            Some((dash, _)) if !item.contains("..") => format!("{}..{}", &item[..dash], &item[dash + 1..]),
-            _ => item.strip_suffix(".0").filter(|whole| !whole.ends_with('.')).unwrap_or(item).to_owned(),
-        };
-        set = SetEntry::Ranges(items(&text).map(dotted).collect::<Vec<_>>().join(","));
-    }
-    let labels = set.labels(band.map(|band| band.grid))?;
-    check_within(&labels, band).map(|()| labels)
 }

@@ -13,28 +13,27 @@ pub(super) fn read(root: &Element, options: &ImportOptions) -> Result<Builder, F
     let top = root.child("graph").ok_or_else(|| Fault::new(root.place(), "the file has no <graph>"))?;
     let keys = Keys::new(root);
     let mut graph = Graph::new(options);
-    root.children("graph").skip(1).for_each(|_| graph.builder.tally("graph", "left out, as only the first is read"));
+    root.children("graph").skip(1).for_each(|_| graph.builder.ledger.leave_out("graph", "as only the first is read"));
+    graph.ignore(keys.record(top, &[]).fields.into_iter().map(|(key, _)| key));
     let mut edges = Vec::new();
     add_nodes(top, &keys, &mut graph, &mut edges);
     for (edge, by_default) in edges {
-        let directed =
-            edge.attribute("directed").map_or(by_default, |word| word.eq_ignore_ascii_case("true") || word == "1");
-        graph.add_edge(keys.record(edge, &["source", "target"]), directed);
+        graph.add_edge(keys.record(edge, &["source", "target", "directed", "sourceport", "targetport"]), by_default);
     }
     Ok(graph.finish())
 }
 
 /// A node that holds a graph is a group in a drawing: its members are added in its place.
-fn add_nodes<'a>(level: &'a Element, keys: &Keys<'_>, graph: &mut Graph, edges: &mut Vec<(&'a Element, bool)>) {
+fn add_nodes<'a>(level: &'a Element, keys: &Keys<'_>, graph: &mut Graph, edges: &mut Vec<(&'a Element, Option<bool>)>) {
     for node in level.children("node") {
         match node.child("graph") {
             Some(members) => add_nodes(members, keys, graph, edges),
             None => graph.add_node(keys.record(node, &["id"])),
         }
     }
-    let directed = level.attribute("edgedefault").is_some_and(|word| word.eq_ignore_ascii_case("directed"));
+    let directed = level.attribute("edgedefault").map(|word| word.eq_ignore_ascii_case("directed"));
     edges.extend(level.children("edge").map(|edge| (edge, directed)));
-    level.children("hyperedge").for_each(|_| graph.builder.tally("hyperedge", "left out"));
+    level.children("hyperedge").for_each(|_| graph.builder.ledger.leave_out("hyperedge", "as a link has two ends"));
 }
 
 /// The declared attributes.
@@ -63,13 +62,15 @@ impl<'a> Keys<'a> {
         let given =
             data().filter(|(_, data)| data.children.is_empty()).map(|(id, data)| (name_of(id), data.text.as_str()));
         let drawn_by_yed = element.descendant("nodelabel").map(|label| ("label", label.text.as_str()));
-        let applies = |id, kind: &str| (kind == "all" || kind == element.name) && data().all(|(given, _)| given != id);
+        let applies = |id, kind: &str| (kind == "all" || element.is(kind)) && data().all(|(given, _)| given != id);
         let defaults = self.defaults.iter().filter(|&&(id, kind, _)| applies(id, kind));
-        let data = given.chain(drawn_by_yed).chain(defaults.map(|&(id, _, value)| (name_of(id), value)));
-        let fields = own.chain(data.filter(|&(name, _)| name != "id"));
+        let all = given.chain(drawn_by_yed).chain(defaults.map(|&(id, _, value)| (name_of(id), value)));
+        let fields = own.chain(all.filter(|&(name, _)| name != "id"));
+        let nested = data().filter(|(_, data)| !data.children.is_empty()).map(|(id, _)| name_of(id).to_owned());
         Record {
             place: element.place(),
             fields: fields.map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+            nested: nested.collect(),
         }
     }
 }

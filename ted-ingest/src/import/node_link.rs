@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::ImportOptions;
 use super::builder::Builder;
 use super::graph::{Graph, Record};
-use super::json::Lenient;
+use super::json::{Lenient, is_key};
 
 pub(super) fn read(document: &Value, options: &ImportOptions) -> Builder {
     let mut graph = Graph::new(options);
@@ -29,7 +29,15 @@ pub(super) fn read(document: &Value, options: &ImportOptions) -> Builder {
         }
         graph.add_node(record);
     }
-    let directed = document.at("directed") == true || document.at("directed").is("true");
+    let directed = document.at("directed");
+    let directed = (!directed.is_null()).then(|| directed == true || directed == 1 || directed.is("true"));
+    let keys = document
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(_, value)| value.as_object().is_none_or(|it| !it.is_empty()));
+    let is_read = |key: &str| ["nodes", edges_key, "directed", "multigraph"].iter().any(|name| is_key(key, name));
+    graph.ignore(keys.map(|(key, _)| key.clone()).filter(|key| !is_read(key)));
     for (index, edge) in edges.items().iter().enumerate() {
         graph.add_edge(record(edges_key, index, edge), directed);
     }
@@ -41,14 +49,14 @@ fn record(list: &str, index: usize, value: &Value) -> Record {
         Some(members) => members.iter().map(|(key, value)| (key.clone(), as_text(value))).collect(),
         None => vec![("id".to_owned(), as_text(value))],
     };
-    Record { place: format!("{list}[{index}]"), fields }
+    Record { place: format!("{list}[{index}]"), fields, nested: Vec::new() }
 }
 
 fn as_text(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(", "),
+        Value::Array(items) if !items.is_empty() => items.iter().map(as_text).collect::<Vec<_>>().join(", "),
         other => other.to_string(),
     }
 }

@@ -1,9 +1,10 @@
-//! An XML document as a tree. Names are in lower case and have no prefix, and no DTD is read.
+//! An XML document as a tree. Names have no prefix and match in any letter case, and no DTD is read.
 
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use rwa_core::Fault;
+use serde_json::{Map, Value};
 
 use super::MAX_DEPTH;
 
@@ -17,20 +18,29 @@ pub(super) struct Element {
 }
 
 impl Element {
+    /// An element that another syntax stands for.
+    pub fn new(name: &str, line: usize, text: &str) -> Self {
+        Self { name: name.to_owned(), text: text.to_owned(), line, ..Self::default() }
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
     pub fn place(&self) -> String {
         format!("line {}", self.line)
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim())
+        self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.trim())
     }
 
     pub fn children<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
-        self.children.iter().filter(move |child| child.name == name)
+        self.children.iter().filter(move |child| child.is(name))
     }
 
     pub fn child(&self, name: &str) -> Option<&Self> {
-        self.children.iter().find(|child| child.name == name)
+        self.children.iter().find(|child| child.is(name))
     }
 
     /// The text of a child, trimmed.
@@ -40,7 +50,24 @@ impl Element {
 
     /// The first element of this name, at any depth.
     pub fn descendant(&self, name: &str) -> Option<&Self> {
-        self.children.iter().find_map(|child| if child.name == name { Some(child) } else { child.descendant(name) })
+        self.children.iter().find_map(|child| if child.is(name) { Some(child) } else { child.descendant(name) })
+    }
+
+    /// The same data in JSON (RFC 7951), but with a lone entry of a list as itself. Attributes are members too.
+    pub fn to_json(&self) -> Value {
+        if self.children.is_empty() && (self.attributes.is_empty() || !self.text.trim().is_empty()) {
+            return self.text.trim().into();
+        }
+        let mut members: Map<_, _> =
+            self.attributes.iter().map(|(key, text)| (key.clone(), text.as_str().into())).collect();
+        for child in &self.children {
+            match members.get_mut(&child.name) {
+                Some(Value::Array(items)) => items.push(child.to_json()),
+                Some(first) => *first = Value::Array(vec![first.take(), child.to_json()]),
+                None => drop(members.insert(child.name.clone(), child.to_json())),
+            }
+        }
+        members.into()
     }
 }
 
@@ -92,12 +119,15 @@ pub(super) fn parse(text: &str) -> Result<Element, Fault> {
 }
 
 fn start(tag: &BytesStart<'_>, line: usize) -> Result<Element, quick_xml::Error> {
-    let mut element = Element { name: tag.local_name().as_ref().to_lowercase(), line, ..Element::default() };
+    let mut element = Element::new(tag.local_name().as_ref(), line, "");
     // The check for repeated attributes takes quadratic time.
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute?;
+        if attribute.key.as_namespace_binding().is_some() {
+            continue;
+        }
         let value = attribute.normalized_value(XmlVersion::Implicit1_0)?.into_owned();
-        element.attributes.push((attribute.key.local_name().as_ref().to_lowercase(), value));
+        element.attributes.push((attribute.key.local_name().as_ref().to_owned(), value));
     }
     Ok(element)
 }

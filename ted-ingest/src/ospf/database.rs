@@ -24,7 +24,7 @@ impl Database {
     }
 
     /// Takes in the instance that a router holds, whatever came before it.
-    pub(super) fn replace(&mut self, lsa: Lsa) {
+    pub(crate) fn replace(&mut self, lsa: Lsa) {
         if lsa.key.is_te() {
             self.heard.insert(lsa.key.router);
         }

@@ -7,6 +7,7 @@ use std::net::Ipv4Addr;
 use bytes::Buf;
 use gmpls::{Field, FieldError};
 
+use super::layout::Layout;
 use super::te::TeBody;
 
 const HEADER_LEN: usize = 20;
@@ -20,6 +21,8 @@ const AREA_OPAQUE_LSA: u16 = 10;
 const TE_OPAQUE_TYPE: u32 = 1;
 /// The Intra-Area-TE-LSA of OSPFv3 (RFC 5329, 2).
 const V3_TE_LSA: u16 = 0xA00A;
+/// No type of OSPF: a route of BGP-LS.
+const ROUTE: u16 = u16::MAX;
 
 /// One instance of a link state advertisement (RFC 2328, 12).
 #[derive(Debug, Clone, PartialEq)]
@@ -33,7 +36,7 @@ pub struct Lsa {
 
 /// What makes two instances the same LSA. Keys sort by router.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Key {
+pub(crate) struct Key {
     pub router: Ipv4Addr,
     pub area: Ipv4Addr,
     kind: u16,
@@ -60,6 +63,13 @@ pub(super) struct Adjacency {
     pub cost: u16,
 }
 
+impl Adjacency {
+    /// The index of its interface, if that is unnumbered. No address starts with zero.
+    pub fn index(&self) -> Option<u32> {
+        (self.link_data.octets()[0] == 0).then(|| self.link_data.into())
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Version {
     V2,
@@ -69,28 +79,36 @@ pub(super) enum Version {
 impl Lsa {
     /// Reads an OSPFv2 LSA of the backbone area. Its checksum is for the caller to check.
     ///
-    /// Only a bad header is an error. A bad body still supersedes the instance before it, and gets a note when the
-    /// network is learned.
+    /// Only a bad header is an error. What cannot be read of the body is skipped, and gets a note when the network is
+    /// learned.
     pub fn parse(bytes: &[u8]) -> Result<Self, FieldError> {
-        Self::read(bytes, Version::V2, Ipv4Addr::UNSPECIFIED)
+        Self::read(bytes, Version::V2, Ipv4Addr::UNSPECIFIED, Layout::default())
     }
 
-    pub(super) fn read(mut bytes: &[u8], version: Version, area: Ipv4Addr) -> Result<Self, FieldError> {
+    pub(super) fn read(mut bytes: &[u8], version: Version, area: Ipv4Addr, layout: Layout) -> Result<Self, FieldError> {
         let (age, kind, id) = (bytes.try_get_u16()? & !DO_NOT_AGE, bytes.try_get_u16()?, bytes.try_get_u32()?);
         let kind = if version == Version::V2 { kind & 0xFF } else { kind };
         let key = Key { router: Ipv4Addr::read(&mut bytes)?, area, kind, id };
         let (sequence, checksum, length) = (bytes.try_get_i32()?, bytes.try_get_u16()?, bytes.try_get_u16()?);
         let too_short = FieldError::Invalid("an LSA's length is less than its header");
-        let body = bytes.get(..usize::from(length).checked_sub(HEADER_LEN).ok_or(too_short)?);
-        let body = body.ok_or(FieldError::Truncated);
+        let whole = bytes.get(..usize::from(length).checked_sub(HEADER_LEN).ok_or(too_short)?);
         let body = if key.is_te() {
-            body.and_then(TeBody::read).map(|body| Body::Te(body.into()))
+            let mut body = TeBody::read(whole.unwrap_or(bytes), layout);
+            if whole.is_none() {
+                body.unread.faults.push(format!("arrived with {} of its {length} bytes", HEADER_LEN + bytes.len()));
+            }
+            Ok(Body::Te(body.into()))
         } else if kind == ROUTER_LSA {
-            body.and_then(read_adjacencies).map(Body::Router)
+            whole.ok_or(FieldError::Truncated).and_then(read_adjacencies).map(Body::Router)
         } else {
             Ok(Body::Other)
         };
         Ok(Self { key, body: body.unwrap_or_else(Body::Malformed), age, sequence, checksum })
+    }
+
+    /// What a route of BGP-LS says.
+    pub(crate) fn of_route(key: Key, body: TeBody) -> Self {
+        Self { key, body: Body::Te(body.into()), age: 0, sequence: INITIAL_SEQUENCE, checksum: 0 }
     }
 
     /// Splits the first LSA off a list of them, if it is whole.
@@ -122,6 +140,12 @@ impl Lsa {
         self.recency(held).is_gt() || (held.is_withdrawn() && self.sequence == INITIAL_SEQUENCE)
     }
 
+    /// For a router LSA, whether its router has a full adjacency in its area (RFC 2328, 12.4.1).
+    pub(super) fn lists_neighbours(&self) -> Option<bool> {
+        let is_empty = matches!(&self.body, Body::Router(adjacencies) if adjacencies.is_empty());
+        (self.key.kind == ROUTER_LSA).then_some(!is_empty && !self.is_withdrawn())
+    }
+
     /// The same instance, flushed.
     pub(super) fn withdrawn(self) -> Self {
         Self { age: MAX_AGE, ..self }
@@ -133,14 +157,21 @@ impl Key {
         Self { router, area, kind: ROUTER_LSA, id: router.into() }
     }
 
+    pub fn of_route(router: Ipv4Addr, id: u32) -> Self {
+        Self { router, area: Ipv4Addr::UNSPECIFIED, kind: ROUTE, id }
+    }
+
     pub fn is_te(&self) -> bool {
-        self.kind == V3_TE_LSA || (self.kind == AREA_OPAQUE_LSA && self.id >> 24 == TE_OPAQUE_TYPE)
+        matches!(self.kind, V3_TE_LSA | ROUTE) || (self.kind == AREA_OPAQUE_LSA && self.id >> 24 == TE_OPAQUE_TYPE)
     }
 }
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "LSA {} of {}", Ipv4Addr::from(self.id), self.router)
+        match self.kind {
+            ROUTE => write!(f, "a route of {}", self.router),
+            _ => write!(f, "LSA {} of {}", Ipv4Addr::from(self.id), self.router),
+        }
     }
 }
 

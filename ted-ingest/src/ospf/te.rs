@@ -3,61 +3,88 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use gmpls::{
-    ConnectivityMatrix, Field, FieldError, LinkProtection, PoolState, PortLabelRestriction, Rate,
-    ResourceAccessibility, ResourceBlockInfo, ResourceWavelengths, SwitchingCapability, Tlv,
+    ConnectivityMatrix, Field, FieldError, LabelSetField, LinkProtection, LinkSet, PoolState, PortLabelRestriction,
+    PriorityLabels, Rate, ResourceAccessibility, ResourceBlockInfo, ResourceWavelengths, SpecificInformation,
+    Switching, SwitchingCapability,
 };
 
-mod top_level {
-    pub const ROUTER_ADDRESS: u16 = 1;
-    pub const LINK: u16 = 2;
-    pub const ROUTER_IPV6_ADDRESS: u16 = 3;
-    pub const NODE_ATTRIBUTE: u16 = 5;
-    pub const OPTICAL_NODE_PROPERTY: u16 = 6;
+use super::layout::{Kind, Layout, looks_like_a_drafts_matrix};
+use super::sub_tlvs::{DRAFT_HINT, SubTlvs, Unread};
+
+/// Declares the types that are read within one TLV, and `ALL` of them.
+macro_rules! types {
+    ($within:ident { $($name:ident = $code:literal,)* }) => {
+        pub(super) mod $within {
+            $(pub const $name: u16 = $code;)*
+            pub const ALL: &[u16] = &[$($name),*];
+        }
+    };
 }
 
-mod link {
-    pub const TYPE: u16 = 1;
-    pub const ID: u16 = 2;
-    pub const LOCAL_IPV4: u16 = 3;
-    pub const REMOTE_IPV4: u16 = 4;
-    pub const TE_METRIC: u16 = 5;
-    pub const MAX_BANDWIDTH: u16 = 6;
-    pub const MAX_RESERVABLE: u16 = 7;
-    pub const UNRESERVED: u16 = 8;
-    pub const ADMIN_GROUPS: u16 = 9;
-    pub const IDENTIFIERS: u16 = 11;
-    pub const PROTECTION: u16 = 14;
-    pub const SWITCHING_CAPABILITY: u16 = 15;
-    pub const SRLGS: u16 = 16;
-    pub const NEIGHBOUR_ID: u16 = 18;
-    pub const LOCAL_IPV6: u16 = 19;
-    pub const REMOTE_IPV6: u16 = 20;
-    pub const DELAY: u16 = 27;
-    pub const LABEL_RESTRICTION: u16 = 34;
-}
+types!(top_level {
+    ROUTER_ADDRESS = 1,
+    LINK = 2,
+    ROUTER_IPV6_ADDRESS = 3,
+    NODE_ATTRIBUTE = 5,
+    OPTICAL_NODE_PROPERTY = 6,
+});
 
-mod node {
-    pub const BLOCK_INFORMATION: u16 = 1;
-    pub const ACCESSIBILITY: u16 = 2;
-    pub const WAVELENGTH_CONSTRAINTS: u16 = 3;
-    pub const POOL_STATE: u16 = 4;
-    pub const SHARED_ACCESS: u16 = 5;
-    pub const CONNECTIVITY_MATRIX: u16 = 14;
-}
+types!(link {
+    TYPE = 1,
+    ID = 2,
+    LOCAL_IPV4 = 3,
+    REMOTE_IPV4 = 4,
+    TE_METRIC = 5,
+    MAX_BANDWIDTH = 6,
+    MAX_RESERVABLE = 7,
+    UNRESERVED = 8,
+    ADMIN_GROUPS = 9,
+    IDENTIFIERS = 11,
+    PROTECTION = 14,
+    SWITCHING_CAPABILITY = 15,
+    SRLGS = 16,
+    NEIGHBOUR_ID = 18,
+    LOCAL_IPV6 = 19,
+    REMOTE_IPV6 = 20,
+    DELAY = 27,
+    LABEL_RESTRICTION = 34,
+});
+
+types!(descriptor {
+    AVAILABLE_LABELS = 1,
+    SHARED_BACKUP_LABELS = 2,
+    FREQUENCY_AVAILABILITY = 11,
+});
+
+types!(node {
+    CONNECTIVITY_MATRIX = 14,
+});
+
+types!(optical {
+    BLOCK_INFORMATION = 1,
+    ACCESSIBILITY = 2,
+    WAVELENGTH_CONSTRAINTS = 3,
+    POOL_STATE = 4,
+    SHARED_ACCESS = 5,
+});
 
 /// All the top-level TLVs of one LSA. RFC 3630 allows one, but routers send several.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct TeBody {
+pub(crate) struct TeBody {
     pub address: Option<Ipv4Addr>,
     pub address_v6: Option<Ipv6Addr>,
+    /// Only BGP-LS gives these two.
+    pub name: Option<String>,
+    pub sid: Option<u32>,
     pub links: Vec<TeLink>,
     pub matrices: Vec<ConnectivityMatrix>,
     pub resources: Resources,
+    pub unread: Unread,
 }
 
 /// The sub-TLVs of the Optical Node Property TLV (RFC 7688, 2).
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Resources {
+pub(crate) struct Resources {
     pub blocks: Vec<ResourceBlockInfo>,
     pub access: Vec<ResourceAccessibility>,
     /// What the blocks support, and what is free on the fibres that they share. A signal needs both.
@@ -66,10 +93,13 @@ pub(super) struct Resources {
 }
 
 /// A Link TLV: one direction of a link, as the router at its start sees it.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct TeLink {
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct TeLink {
     pub ends: Ends,
     pub te_metric: Option<u32>,
+    /// Only BGP-LS gives these two.
+    pub igp_metric: Option<u32>,
+    pub sid: Option<u32>,
     pub max_bandwidth: Option<Rate>,
     pub reservable: Option<Rate>,
     pub unreserved: Option<[Rate; 8]>,
@@ -83,7 +113,7 @@ pub(super) struct TeLink {
 
 /// What tells one link of a router from its others.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Ends {
+pub(crate) struct Ends {
     pub multi_access: bool,
     /// The neighbour's router id; on a multi-access link, the designated router's address.
     pub link_id: Ipv4Addr,
@@ -92,72 +122,103 @@ pub(super) struct Ends {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(super) struct End {
+pub(crate) struct End {
     pub id: Option<u32>,
     /// IPv4 first.
     pub addresses: Vec<IpAddr>,
 }
 
 impl TeBody {
-    pub fn read(bytes: &[u8]) -> Result<Self, FieldError> {
-        let mut body = Self::default();
-        for Tlv { kind, mut value } in Tlv::read_all(bytes)? {
-            match kind {
-                top_level::ROUTER_ADDRESS => {
-                    body.address = Some(Ipv4Addr::read(&mut value)?).filter(|address| !address.is_unspecified());
-                }
-                top_level::ROUTER_IPV6_ADDRESS => body.address_v6 = Some(Ipv6Addr::read(&mut value)?),
-                top_level::LINK => body.links.push(TeLink::read(&SubTlvs::read(value)?)?),
-                top_level::NODE_ATTRIBUTE => {
-                    body.matrices.extend(SubTlvs::read(value)?.all(node::CONNECTIVITY_MATRIX)?)
-                }
-                top_level::OPTICAL_NODE_PROPERTY => body.resources.read_more(&SubTlvs::read(value)?)?,
-                _ => {}
+    pub fn read(bytes: &[u8], layout: Layout) -> Self {
+        let (mut body, mut unread) = (Self::default(), Unread::default());
+        let mut top = SubTlvs::new("its body", bytes, top_level::ALL, layout, &mut unread);
+        body.address = top.first(top_level::ROUTER_ADDRESS).filter(|address: &Ipv4Addr| !address.is_unspecified());
+        body.address_v6 = top.first(top_level::ROUTER_IPV6_ADDRESS);
+        for value in top.values(top_level::LINK) {
+            match TeLink::read(&mut SubTlvs::new("a Link TLV", value, link::ALL, layout, top.unread)) {
+                Ok(link) => body.links.push(link),
+                Err(error) => top.skip(top_level::LINK, error),
             }
         }
-        Ok(body)
+        // Part of a matrix allows less than the whole. Part of a link or a pool may allow more.
+        let cut = top.cut.filter(|tlv| tlv.kind == top_level::NODE_ATTRIBUTE).map(|tlv| tlv.value);
+        for value in top.values(top_level::NODE_ATTRIBUTE).into_iter().chain(cut) {
+            body.read_matrices(&mut SubTlvs::new("a Node Attribute TLV", value, node::ALL, layout, top.unread));
+        }
+        for value in top.values(top_level::OPTICAL_NODE_PROPERTY) {
+            let name = "an Optical Node Property TLV";
+            body.resources.read_more(&mut SubTlvs::new(name, value, optical::ALL, layout, top.unread));
+        }
+        Self { unread, ..body }
+    }
+
+    fn read_matrices(&mut self, tlvs: &mut SubTlvs<'_, '_>) {
+        self.matrices.extend(tlvs.all(node::CONNECTIVITY_MATRIX, Some(Kind::Matrix)));
+        let cut = tlvs.cut.filter(|tlv| tlv.kind == node::CONNECTIVITY_MATRIX);
+        if let Some(matrix) = cut.and_then(|cut| salvage_matrix(&tlvs.layout.to_rfc(Kind::Matrix, cut.value))) {
+            tlvs.unread.faults.push(format!("has only the first {} pairs of matrix {}", matrix.pairs.len(), matrix.id));
+            self.matrices.push(matrix);
+        }
+        if tlvs.layout == Layout::Rfc7579
+            && tlvs.values(node::CONNECTIVITY_MATRIX).into_iter().any(looks_like_a_drafts_matrix)
+        {
+            tlvs.unread
+                .faults
+                .push(format!("sets reserved bits of a matrix, whose id may thus be misread; {DRAFT_HINT}"));
+        }
     }
 
     /// Whether the two differ at most in their resources, and in the state of their links.
     pub fn has_shape_of(&self, other: &Self) -> bool {
         let same_link = |(a, b): (&TeLink, &TeLink)| a.ends == b.ends && a.restrictions == b.restrictions;
         (self.address, self.address_v6, &self.matrices) == (other.address, other.address_v6, &other.matrices)
+            && (&self.name, self.sid, &self.unread.faults) == (&other.name, other.sid, &other.unread.faults)
             && self.links.len() == other.links.len()
             && self.links.iter().zip(&other.links).all(same_link)
     }
 }
 
 impl Resources {
-    fn read_more(&mut self, tlvs: &SubTlvs<'_>) -> Result<(), FieldError> {
-        self.blocks.extend(tlvs.first(node::BLOCK_INFORMATION)?);
-        self.access.extend(tlvs.first(node::ACCESSIBILITY)?);
-        self.wavelengths.extend(tlvs.first(node::WAVELENGTH_CONSTRAINTS)?);
-        self.wavelengths.extend(tlvs.first(node::SHARED_ACCESS)?);
-        self.states.extend(tlvs.first(node::POOL_STATE)?);
-        Ok(())
+    fn read_more(&mut self, tlvs: &mut SubTlvs<'_, '_>) {
+        self.blocks.extend(tlvs.first(optical::BLOCK_INFORMATION));
+        self.access.extend(tlvs.first(optical::ACCESSIBILITY));
+        self.wavelengths.extend(tlvs.first(optical::WAVELENGTH_CONSTRAINTS));
+        self.wavelengths.extend(tlvs.first(optical::SHARED_ACCESS));
+        self.states.extend(tlvs.first(optical::POOL_STATE));
     }
 }
 
 impl TeLink {
-    fn read(tlvs: &SubTlvs<'_>) -> Result<Self, FieldError> {
+    fn read(tlvs: &mut SubTlvs<'_, '_>) -> Result<Self, FieldError> {
         const PROTECTION_BITS: u8 = 0x3F;
         const DELAY_BITS: u32 = 0xFF_FFFF;
+        let mut capabilities = Vec::new();
+        for value in tlvs.values(link::SWITCHING_CAPABILITY) {
+            let capability = read_capability(value, tlvs.layout, tlvs.unread);
+            capabilities.extend(capability.map_err(|error| tlvs.skip(link::SWITCHING_CAPABILITY, error)));
+        }
+        // It would pass for a packet link that carries anything.
+        if capabilities.is_empty() && tlvs.has(link::SWITCHING_CAPABILITY) {
+            return Err(FieldError::Invalid("none of the link's descriptors can be read"));
+        }
         Ok(Self {
             ends: Ends::read(tlvs)?,
-            te_metric: tlvs.first(link::TE_METRIC)?,
-            max_bandwidth: tlvs.first(link::MAX_BANDWIDTH)?,
-            reservable: tlvs.first(link::MAX_RESERVABLE)?,
-            unreserved: tlvs.first(link::UNRESERVED)?,
-            admin_groups: tlvs.first(link::ADMIN_GROUPS)?,
+            te_metric: tlvs.first(link::TE_METRIC),
+            igp_metric: None,
+            sid: None,
+            max_bandwidth: tlvs.first(link::MAX_BANDWIDTH),
+            reservable: tlvs.first(link::MAX_RESERVABLE),
+            unreserved: tlvs.first(link::UNRESERVED),
+            admin_groups: tlvs.first(link::ADMIN_GROUPS),
             protection: tlvs
                 .first_byte(link::PROTECTION)
                 .map(|bits| bits & PROTECTION_BITS)
                 .filter(|&bits| bits != 0)
                 .map(LinkProtection),
-            srlgs: tlvs.first(link::SRLGS)?,
-            delay_us: tlvs.first(link::DELAY)?.map(|word: u32| word & DELAY_BITS),
-            capabilities: tlvs.all(link::SWITCHING_CAPABILITY)?,
-            restrictions: tlvs.all(link::LABEL_RESTRICTION)?,
+            srlgs: tlvs.first(link::SRLGS),
+            delay_us: tlvs.first(link::DELAY).map(|word: u32| word & DELAY_BITS),
+            capabilities,
+            restrictions: tlvs.all(link::LABEL_RESTRICTION, Some(Kind::Restriction)),
         })
     }
 
@@ -166,6 +227,8 @@ impl TeLink {
         self.ends.local.absorb(&other.ends.local);
         self.ends.remote.absorb(&other.ends.remote);
         self.te_metric = self.te_metric.or(other.te_metric);
+        self.igp_metric = self.igp_metric.or(other.igp_metric);
+        self.sid = self.sid.or(other.sid);
         self.max_bandwidth = self.max_bandwidth.or(other.max_bandwidth);
         self.reservable = self.reservable.or(other.reservable);
         self.unreserved = self.unreserved.or(other.unreserved);
@@ -178,22 +241,28 @@ impl TeLink {
     }
 }
 
+impl Default for Ends {
+    fn default() -> Self {
+        Self { multi_access: false, link_id: Ipv4Addr::UNSPECIFIED, local: End::default(), remote: End::default() }
+    }
+}
+
 impl Ends {
-    fn read(tlvs: &SubTlvs<'_>) -> Result<Self, FieldError> {
+    fn read(tlvs: &mut SubTlvs<'_, '_>) -> Result<Self, FieldError> {
         let multi_access = match tlvs.first_byte(link::TYPE) {
             Some(code @ 1..=2) => code == 2,
             Some(code) => return Err(FieldError::UnknownCode { what: "link type", code: code.into() }),
             None => return Err(FieldError::Invalid("a link has no type")),
         };
         // OSPFv3 names the neighbour's interface and its router id instead of a link id (RFC 5329, 4.3).
-        let neighbour = tlvs.first::<[u32; 2]>(link::NEIGHBOUR_ID)?;
-        let link_id = neighbour.map(|[_, router]| router.into()).or(tlvs.first(link::ID)?);
-        let [local_id, remote_id] = tlvs.first(link::IDENTIFIERS)?.unwrap_or_default();
+        let neighbour = tlvs.first::<[u32; 2]>(link::NEIGHBOUR_ID);
+        let link_id = neighbour.map(|[_, router]| router.into()).or(tlvs.first(link::ID));
+        let [local_id, remote_id] = tlvs.first(link::IDENTIFIERS).unwrap_or_default();
         Ok(Self {
             multi_access,
             link_id: link_id.ok_or(FieldError::Invalid("a link has no link id"))?,
-            local: End::read(tlvs, local_id, link::LOCAL_IPV4, link::LOCAL_IPV6)?,
-            remote: End::read(tlvs, remote_id, link::REMOTE_IPV4, link::REMOTE_IPV6)?,
+            local: End::read(tlvs, local_id, link::LOCAL_IPV4, link::LOCAL_IPV6),
+            remote: End::read(tlvs, remote_id, link::REMOTE_IPV4, link::REMOTE_IPV6),
         })
     }
 
@@ -210,11 +279,11 @@ impl Ends {
 
 impl End {
     /// Zero stands for an id or an address that the router does not know.
-    fn read(tlvs: &SubTlvs<'_>, id: u32, ipv4: u16, ipv6: u16) -> Result<Self, FieldError> {
-        let ipv4 = tlvs.first::<Vec<Ipv4Addr>>(ipv4)?.into_iter().flatten().map(IpAddr::V4);
-        let ipv6 = tlvs.first::<Vec<Ipv6Addr>>(ipv6)?.into_iter().flatten().map(IpAddr::V6);
+    fn read(tlvs: &mut SubTlvs<'_, '_>, id: u32, ipv4: u16, ipv6: u16) -> Self {
+        let ipv4 = tlvs.first::<Vec<Ipv4Addr>>(ipv4).into_iter().flatten().map(IpAddr::V4);
+        let ipv6 = tlvs.first::<Vec<Ipv6Addr>>(ipv6).into_iter().flatten().map(IpAddr::V6);
         let addresses = ipv4.chain(ipv6).filter(|address| !address.is_unspecified()).collect();
-        Ok(Self { id: (id != 0).then_some(id), addresses })
+        Self { id: (id != 0).then_some(id), addresses }
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -225,7 +294,7 @@ impl End {
     }
 
     /// An end with only an address does not face one with only an identifier.
-    fn is_named_like(&self, other: &Self) -> bool {
+    pub fn is_named_like(&self, other: &Self) -> bool {
         (self.id.is_some() && other.id.is_some()) || (!self.addresses.is_empty() && !other.addresses.is_empty())
     }
 
@@ -236,27 +305,43 @@ impl End {
     }
 }
 
-/// The sub-TLVs of one TLV. Unknown ones, and repeats of one that may occur once, are ignored.
-struct SubTlvs<'a>(Vec<Tlv<'a>>);
-
-impl<'a> SubTlvs<'a> {
-    fn read(bytes: &'a [u8]) -> Result<Self, FieldError> {
-        Tlv::read_all(bytes).map(Self)
+/// The labels within a descriptor are TLVs too. If those that say what is free cannot be read, nothing is.
+fn read_capability(bytes: &[u8], layout: Layout, unread: &mut Unread) -> Result<SwitchingCapability, FieldError> {
+    const FIXED_PART: usize = 36;
+    let Some((fixed, rest)) = bytes.split_at_checked(FIXED_PART).filter(|(fixed, _)| counts_labels(fixed[0])) else {
+        return SwitchingCapability::from_bytes(bytes);
+    };
+    let mut capability = SwitchingCapability::from_bytes(fixed)?;
+    let mut tlvs = SubTlvs::new("a descriptor", rest, descriptor::ALL, layout, unread);
+    let (mut available, shared_backup) = if capability.switching == Switching::WSON_CODE {
+        let [available, shared] = [descriptor::AVAILABLE_LABELS, descriptor::SHARED_BACKUP_LABELS];
+        (tlvs.all(available, Some(Kind::Labels)), tlvs.all(shared, Some(Kind::Labels)))
+    } else {
+        let bitmaps = tlvs.all(descriptor::FREQUENCY_AVAILABILITY, None);
+        if !bitmaps.is_empty() {
+            return Ok(SwitchingCapability { specific: SpecificInformation::FlexiGrid(bitmaps), ..capability });
+        }
+        Default::default()
+    };
+    if available.is_empty() && (tlvs.has(descriptor::AVAILABLE_LABELS) || tlvs.has(descriptor::FREQUENCY_AVAILABILITY))
+    {
+        available.push(PriorityLabels { priorities: 0xFF, labels: LabelSetField::list(Vec::new(), false)? });
     }
+    capability.specific = SpecificInformation::Wson { available, shared_backup };
+    Ok(capability)
+}
 
-    fn values(&self, kind: u16) -> impl Iterator<Item = &'a [u8]> {
-        self.0.iter().filter(move |tlv| tlv.kind == kind).map(|tlv| tlv.value)
-    }
+/// Whether a switching type is that of WSON or of the flexi grid, which count in labels rather than in rates.
+pub(super) fn counts_labels(switching: u8) -> bool {
+    matches!(switching, Switching::WSON_CODE | Switching::FLEXI_GRID_CODE)
+}
 
-    fn first<T: Field>(&self, kind: u16) -> Result<Option<T>, FieldError> {
-        self.values(kind).next().map(T::from_bytes).transpose()
+/// The pairs of a matrix that are whole. Without them, the node would seem to join any port to any other.
+fn salvage_matrix(bytes: &[u8]) -> Option<ConnectivityMatrix> {
+    let mut rest = bytes.get(4..)?;
+    let mut end = 0;
+    while LinkSet::read(&mut rest).and_then(|_| LinkSet::read(&mut rest)).is_ok() {
+        end = bytes.len() - rest.len();
     }
-
-    fn first_byte(&self, kind: u16) -> Option<u8> {
-        self.values(kind).next()?.first().copied()
-    }
-
-    fn all<T: Field>(&self, kind: u16) -> Result<Vec<T>, FieldError> {
-        self.values(kind).map(T::from_bytes).collect()
-    }
+    ConnectivityMatrix::from_bytes(&bytes[..end]).ok()
 }

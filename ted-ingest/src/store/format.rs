@@ -2,18 +2,19 @@
 //!
 //! ```text
 //! pce-journal 1
-//! 5f3a9c01 {"version":7,"source":"9b2e...","ted":{...}}
-//! 0c44e1d2 {"version":8,"changes":[...]}
+//! 5f3a9c01 {"version":7,"source":"9b2e...","ted":{...},"history":[...]}
+//! 0c44e1d2 {"version":8,"changes":[...],"event":{...}}
 //! ```
 //!
-//! Each record is one line: the CRC-32 of its JSON in hex, a space, and the JSON.
+//! Each record is one line: the CRC-32 of its JSON in hex, a space, and the JSON. Release 0.1.0 neither writes nor
+//! reads `history` and `event`.
 
 use std::io;
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Extent, Revision};
+use super::{Event, Extent, History, Revision};
 use crate::Change;
 
 const MAGIC: &str = "pce-journal ";
@@ -25,12 +26,16 @@ struct Snapshot {
     version: u64,
     source: Option<String>,
     ted: Box<RawValue>,
+    #[serde(default)]
+    history: History,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Changes<List> {
     version: u64,
     changes: List,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<Event>,
 }
 
 /// Where and why a file cannot be read.
@@ -44,13 +49,14 @@ pub(super) fn snapshot(revision: &Revision) -> io::Result<Vec<u8>> {
     // JSON has raw line breaks only between its tokens.
     let one_line = crate::to_json(&revision.ted).lines().map(str::trim_start).collect();
     let ted = RawValue::from_string(one_line)?;
-    let record = seal(&Snapshot { version: revision.version, source: revision.source.clone(), ted })?;
+    let (source, history) = (revision.source.clone(), revision.history.clone());
+    let record = seal(&Snapshot { version: revision.version, source, ted, history })?;
     Ok([format!("{MAGIC}{FORMAT}\n").into_bytes(), record].concat())
 }
 
-/// The record of the changes that make `version`.
-pub(super) fn changes(version: u64, changes: &[Change]) -> io::Result<Vec<u8>> {
-    seal(&Changes { version, changes })
+/// The record of the changes that make `result`.
+pub(super) fn changes(changes: &[Change], result: &Revision) -> io::Result<Vec<u8>> {
+    seal(&Changes { version: result.version, changes, event: result.event().cloned() })
 }
 
 /// The last revision in a file, and how much of the file leads up to it.
@@ -87,7 +93,7 @@ fn check_header(line: &[u8]) -> Result<(), String> {
 fn read_snapshot(json: &[u8]) -> Result<Revision, String> {
     let snapshot: Snapshot = serde_json::from_slice(json).map_err(|error| error.to_string())?;
     let ted = crate::from_json(snapshot.ted.get()).map_err(|faults| faults.to_string())?;
-    Ok(Revision::new(ted, snapshot.version, snapshot.source))
+    Ok(Revision::new(ted, snapshot.version, snapshot.source).with_history(snapshot.history))
 }
 
 fn advance(revision: &mut Revision, json: &[u8]) -> Result<(), String> {
@@ -97,6 +103,7 @@ fn advance(revision: &mut Revision, json: &[u8]) -> Result<(), String> {
     }
     revision.ted = crate::apply(&revision.ted, &record.changes).map_err(|faults| faults.to_string())?;
     revision.version = record.version;
+    revision.history.extend(record.event);
     Ok(())
 }
 

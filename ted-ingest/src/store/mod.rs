@@ -3,7 +3,9 @@
 //! The store is one file: a snapshot, then the changes since. A new snapshot is written beside it and renamed over
 //! it, so that the file is whole at every instant, but for the record that is being appended.
 
+mod event;
 mod format;
+mod history;
 #[cfg(test)]
 mod tests;
 
@@ -11,6 +13,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+pub use event::Event;
+pub use history::History;
 use rwa_core::Ted;
 
 use crate::Change;
@@ -34,12 +38,25 @@ pub struct Revision {
     pub version: u64,
     /// The fingerprint of the file that was last loaded, by which a changed file is told from the same one.
     pub source: Option<String>,
+    /// The events that led to it. They are stored with it, in the same write.
+    pub history: History,
 }
 
 impl Revision {
-    /// A revision from its parts.
+    /// A revision from its parts, with no history.
     pub fn new(ted: Ted, version: u64, source: Option<String>) -> Self {
-        Self { ted, version, source }
+        Self { ted, version, source, history: History::default() }
+    }
+
+    /// The same with a history.
+    #[must_use]
+    pub fn with_history(self, history: History) -> Self {
+        Self { history, ..self }
+    }
+
+    /// The event that made this version, if it is known.
+    pub fn event(&self) -> Option<&Event> {
+        self.history.iter().next_back().filter(|event| event.version() == self.version)
     }
 }
 
@@ -124,7 +141,7 @@ impl Store {
     /// Stores the changes that turn the last stored revision into `result`. They are on disk when it returns `Ok`.
     pub fn append(&mut self, changes: &[Change], result: &Revision) -> Result<(), StoreError> {
         let Some(journal) = &mut self.journal else { return self.replace(result) };
-        if let Err(error) = format::changes(result.version, changes).and_then(|record| journal.append(&record)) {
+        if let Err(error) = format::changes(changes, result).and_then(|record| journal.append(&record)) {
             if journal.cut().is_err() {
                 self.journal = None;
             }

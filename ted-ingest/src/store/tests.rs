@@ -43,6 +43,7 @@ impl Open {
         let changes = read_changes(&list.to_string()).unwrap();
         self.revision.ted = apply(&self.revision.ted, &changes).unwrap();
         self.revision.version += 1;
+        self.revision.history.push(Event::of_changes(self.revision.version, "192.0.2.7", &changes));
         self.store.append(&changes, &self.revision).unwrap();
     }
 
@@ -91,6 +92,7 @@ fn a_record_torn_at_any_byte_is_dropped_and_the_journal_goes_on() {
         let directory = holding(&journal[..length]);
         let mut open = Open::again(&directory);
         open.assert_is(2, "0,95");
+        assert_eq!(open.revision.event().unwrap().summary(), r#"occupy 0 at "A" port 1, both ways"#);
         open.change("occupy", 7);
         drop(open);
         Open::again(&directory).assert_is(3, "0,7,95");
@@ -134,16 +136,20 @@ fn a_snapshot_that_a_crash_left_unfinished_is_discarded() {
 }
 
 #[test]
-fn the_journal_stays_small() {
+fn the_journal_stays_small_and_keeps_its_history() {
     let directory = TempDir::new().unwrap();
     let mut open = Open::seeded(&directory);
     for round in 0..MAX_RECORDS as u64 {
         open.change(if round % 2 == 0 { "occupy" } else { "release" }, 3);
     }
     open.change("occupy", 4);
+    let history = open.revision.history.clone();
     drop(open);
     assert_eq!(fs::read_to_string(directory.path().join(JOURNAL)).unwrap().lines().count(), 3);
-    Open::again(&directory).assert_is(MAX_RECORDS as u64 + 2, "4,95");
+    let open = Open::again(&directory);
+    open.assert_is(MAX_RECORDS as u64 + 2, "4,95");
+    assert_eq!(history.iter().count(), MAX_RECORDS + 1);
+    assert!(open.revision.history.iter().eq(history.iter()));
 }
 
 #[test]

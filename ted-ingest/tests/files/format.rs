@@ -97,7 +97,10 @@ fn a_whole_number_may_have_a_zero_fraction() {
 
 #[test]
 fn the_manual_names_every_key_of_the_schema() {
-    let (schema, manual) = (ted_ingest::schema(), include_str!("../../../docs/ted-format.md"));
+    let (schema, manual) = (
+        ted_ingest::schema(),
+        [include_str!("../../../docs/signal-quality.md"), include_str!("../../../docs/ted-format.md")].concat(),
+    );
     let objects = schema["$defs"].as_object().unwrap().values().chain([&schema]);
     let keys: Vec<_> =
         objects.filter_map(|object| object["properties"].as_object()).flat_map(|keys| keys.keys()).collect();

@@ -3,6 +3,7 @@ use rwa_core::{Band, Gbps, Port};
 use serde_json::{Value, json};
 use ted_ingest::{Format, ImportOptions, Loaded, read, sndlib_demands, to_json};
 
+use crate::cases::{EDGES, NATIVE, NET2PLAN};
 use crate::{free, link_at, places, request, route};
 
 pub const GRAPHML: &str = include_str!("samples/graph.graphml");
@@ -24,7 +25,7 @@ pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
     read(bytes.as_ref(), &ImportOptions::default()).map(|loaded| to_json(&loaded.ted)).unwrap_err().to_string()
 }
 
-fn written(text: &str) -> Value {
+pub fn written(text: &str) -> Value {
     serde_json::from_str(&to_json(&import(text).ted)).unwrap()
 }
 
@@ -46,7 +47,7 @@ fn graphs_keep_names_positions_and_parallel_edges_and_get_lengths_from_coordinat
         assert_eq!((&file["nodes"], &file["links"]), (&nodes, &links), "{format}");
         let loaded = import(text);
         assert_eq!(loaded.format, format);
-        for words in ["\"Country\"", "3 nodes: router id made up", "1 link: left out", "the median, 111", "suffix"] {
+        for words in ["\"Country\"", "3 nodes: router id made up", "left out: 1 link", "the median, 111", "suffix"] {
             assert!(loaded.notes.iter().any(|note| note.contains(words)), "{words}: {:?}", loaded.notes);
         }
     }
@@ -60,8 +61,11 @@ fn opposite_edges_of_a_directed_graph_become_one_link() {
         {"source": "b", "target": "a", "weight": 0.2},
     ]);
     let file = written(&json!({"directed": true, "nodes": [{"id": "a"}, {"id": "b"}], "links": edges}).to_string());
-    assert_eq!(file["links"][0]["reverse"], json!({"te_metric": 12, "length_km": 12}));
-    assert_eq!(file["links"][1], json!({"from": "b", "to": "a", "from_port": 2, "to_port": 2, "one_way": true}));
+    assert_eq!(file["links"][0]["reverse"], json!({"te_metric": 120, "length_km": 12}));
+    assert_eq!(
+        file["links"][1],
+        json!({"from": "b", "to": "a", "from_port": 2, "to_port": 2, "one_way": true, "te_metric": 2})
+    );
 }
 
 #[test]
@@ -103,7 +107,7 @@ fn openroadm_parts_fold_into_nodes_with_matrices_maps_srlgs_and_states() {
         file["nodes"][2]["matrices"][0]["pairs"],
         json!([{"in": 1, "out": "101..102"}, {"in": "101..102", "out": 1}])
     );
-    assert_eq!(file["nodes"][2]["restrictions"], json!([{"ports": "101..102", "labels": "-4..11"}]));
+    assert_eq!(file["nodes"][2]["add_drop"], json!([{"ports": "101..102", "contention": true, "used": "12..19"}]));
     let links = json!([
         {"from": "B", "to": "Köln", "from_port": 1, "to_port": 1, "te_metric": 101, "length_km": 100.5, "srlgs": [7, 8], "used": "-4..-3,19"},
         {"from": "B", "to": "C", "from_port": 2, "to_port": 3, "te_metric": 7, "reverse": {"up": false}},
@@ -114,7 +118,7 @@ fn openroadm_parts_fold_into_nodes_with_matrices_maps_srlgs_and_states() {
 #[test]
 fn an_openroadm_node_of_another_type_is_named_and_not_counted_as_a_transponder() {
     let notes = import(OPENROADM.replacen(r#""DEGREE""#, r#""DEGREE.""#, 1)).notes.join("\n");
-    assert!(notes.contains(r#"left out: "Köln-DEG1""#) && notes.contains("1 transponder:"), "{notes}");
+    assert!(notes.contains(r#"links: "Köln-DEG1""#) && notes.contains("1 transponder,"), "{notes}");
 }
 
 #[test]
@@ -142,7 +146,8 @@ fn frrs_database_gives_a_numbered_packet_network() {
     assert_eq!((&file["grid"]["type"], &file["nodes"][1]["router_id"]), (&json!("none"), &json!("192.0.2.2")));
     let link = json!({
         "from": "Köln", "to": "192.0.2.2", "from_port": 1, "to_port": 1, "from_address": "198.51.100.1",
-        "to_address": "198.51.100.2", "te_metric": 10, "reservable_gbps": 10, "reverse": {"te_metric": 30, "igp_metric": 10},
+        "to_address": "198.51.100.2", "te_metric": 10, "reservable_gbps": 10, "unreserved_gbps": 10,
+        "reverse": {"te_metric": 30, "igp_metric": 10},
     });
     assert_eq!(file["links"], json!([link]));
 }
@@ -178,7 +183,7 @@ fn a_bad_import_names_the_place_and_the_cause() {
         ("from,to\n".to_owned(), "has no node"),
         ("Dear all,\n".to_owned(), "the format is unknown"),
         (r#"{"Edfa": []}"#.to_owned(), "the format is unknown"),
-        ("<html></html>".to_owned(), "neither GraphML nor an SNDlib network"),
+        ("<html></html>".to_owned(), "is not GraphML, SNDlib"),
     ];
     for (text, words) in cases {
         assert!(refusal(&text).contains(words), "{words}: {}", refusal(&text));
@@ -205,7 +210,7 @@ fn a_file_beyond_the_size_limit_is_refused_unread() {
 
 #[test]
 fn a_file_cut_or_damaged_anywhere_causes_no_panic() {
-    for text in [GRAPHML, GML, NODE_LINK, GNPY, OPENROADM, SNDLIB, FRR, CSV] {
+    for text in [GRAPHML, GML, NODE_LINK, GNPY, OPENROADM, SNDLIB, FRR, CSV, NATIVE, NET2PLAN, EDGES] {
         let bytes = text.as_bytes();
         for at in (0..bytes.len()).step_by(5) {
             let without_one = [&bytes[..at], &bytes[at + 1..]].concat();

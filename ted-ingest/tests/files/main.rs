@@ -2,15 +2,24 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod cases;
 mod changes;
 mod examples;
 mod faults;
 mod format;
+mod gnpy;
+mod ietf_te;
 mod imports;
+mod lightpaths;
+mod names;
 mod published;
+mod published_controllers;
 mod random;
 mod saved_files;
 mod summaries;
+mod tables;
+mod tapi;
+mod workbooks;
 
 use rwa_core::{Engine, Faults, Link, NodeId, Port, Request, Route, Ted};
 use serde_json::{Value, json};

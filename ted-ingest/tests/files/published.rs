@@ -33,7 +33,7 @@ const TOPOLOGIES: [Facts; 20] = [
     ("topology-zoo/Kdl.graphml", 754, 899, "Rolla", "Union", Some(86.7)),
 ];
 
-fn data(file: &str) -> PathBuf {
+pub fn data(file: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PCE_TEST_DATA").expect("PCE_TEST_DATA names the folder of published data"))
         .join(file)
 }
@@ -42,7 +42,7 @@ fn import(file: &str) -> Ted {
     ted_ingest::load(&data(file), &Default::default()).unwrap_or_else(|error| panic!("{error}")).ted
 }
 
-fn link_between<'a>(ted: &'a Ted, from: &str, to: &str) -> &'a Link {
+pub fn link_between<'a>(ted: &'a Ted, from: &str, to: &str) -> &'a Link {
     let mut ends = ted.attachments(node(ted, from)).iter().map(|end| (ted.link(end.link), end.outgoing));
     ends.find(|(link, outgoing)| link.head(*outgoing).node == node(ted, to)).unwrap().0
 }

@@ -6,6 +6,7 @@ use gmpls::{ClientSignal, Encoding, Grid, InterfaceClass, LabelSet, Layer, LinkP
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
+use rwa_core::qot::{Crossing, Penalty, Transceiver};
 use rwa_core::*;
 
 /// Every node has this add/drop port.
@@ -152,6 +153,11 @@ impl Dice {
                 self.maybe(0.5, |dice| Position { longitude: -dice.amount() / 7.0, latitude: dice.amount() / 13.0 });
             node.sid = self.maybe(0.5, |dice| Sid(16 + dice.number(9)));
             node.signals = self.signals();
+            node.aliases = vec![format!("site {host}"); usize::from(host % 2)];
+            node.port_names.insert(Port(host.into()), "1/1/c1").unwrap();
+            node.restrictions.iter_mut().skip(1).for_each(|rule| rule.max_signals = Some(host.into()));
+            node.pools.iter_mut().skip(1).for_each(|pool| pool.max_mbps = Some(10_709));
+            node.crossings = self.maybe(0.5, Self::crossings).map(Into::into);
             for pool in &mut node.pools {
                 (pool.regenerator, pool.signals) = (self.chance(0.5), self.signals());
             }
@@ -160,6 +166,7 @@ impl Dice {
         for index in 0..self.number(3) {
             let mut mode = Mode::new(format!("mode {index}"), Gbps(self.amount()), self.width());
             mode.reach = self.maybe(0.5, |dice| Kilometres(dice.amount()));
+            mode.transceiver = self.maybe(0.5, Self::transceiver);
             network.modes.push(mode);
         }
         network
@@ -194,12 +201,42 @@ impl Dice {
         (all.up, all.te_metric, all.admin_groups) = (self.chance(0.7), self.number(3), self.number(3));
         [all.igp_metric, all.delay_us] = [(); 2].map(|()| self.maybe(0.5, |dice| dice.number(3)));
         all.length = self.maybe(0.5, |dice| Kilometres(dice.amount()));
+        all.noise = self.maybe(0.5, Self::noise).map(Into::into);
         all.srlgs = self.several(2, |dice| Srlg(dice.number(9)));
         all.protection = LinkProtection(self.number(64) as u8);
         all.reservable = self.maybe(0.5, |dice| Gbps(dice.amount()));
         all.unreserved = self.maybe(0.5, Self::rates).map(Box::new);
         all.sid = self.maybe(0.5, |dice| Sid(16 + dice.number(2)));
         all
+    }
+
+    /// Zero as often as not, which a file leaves out.
+    fn decibels(&mut self) -> f64 {
+        self.maybe(0.5, |dice| dice.amount() / 30.0).unwrap_or_default()
+    }
+
+    fn noise(&mut self) -> Noise {
+        let mut noise = Noise::new(Decibels(self.decibels()));
+        [noise.loss.0, noise.cd_ps_nm, noise.pmd_ps, noise.pdl_db] = [(); 4].map(|()| self.decibels());
+        noise
+    }
+
+    fn crossings(&mut self) -> Crossings {
+        let mut all = Crossings::default();
+        [all.add, all.express, all.drop] = [(); 3].map(|()| Crossing {
+            osnr_db: self.maybe(0.5, Self::decibels),
+            pmd_ps: self.decibels(),
+            pdl_db: self.decibels(),
+        });
+        all
+    }
+
+    fn transceiver(&mut self) -> Transceiver {
+        let mut needs = Transceiver::new(self.decibels());
+        (needs.margin_db, needs.gbaud) = (self.decibels(), self.maybe(0.5, Self::amount));
+        needs.tx_osnr_db = self.maybe(0.5, Self::decibels);
+        needs.penalties.pmd = Penalty::new(self.several(3, |dice| [dice.amount(), dice.decibels()]));
+        needs
     }
 
     fn rates(&mut self) -> [Gbps; 8] {

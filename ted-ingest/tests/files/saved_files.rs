@@ -2,6 +2,7 @@
 
 use ted_ingest::to_json;
 
+use crate::cases::{EDGES, NATIVE, NET2PLAN, OPENROADM_XML};
 use crate::imports::{CSV, FRR, GML, GNPY, GRAPHML, NODE_LINK, OPENROADM, SNDLIB, import, refusal};
 
 #[track_caller]
@@ -12,7 +13,9 @@ fn assert_same(clean: &str, saved: impl AsRef<[u8]>) {
 #[test]
 fn every_reader_takes_any_encoding_and_line_ending() {
     let ted = to_json(&import(CSV).ted);
-    for clean in [GRAPHML, GML, NODE_LINK, GNPY, OPENROADM, SNDLIB, FRR, CSV, &ted] {
+    for clean in
+        [GRAPHML, GML, NODE_LINK, GNPY, OPENROADM, SNDLIB, FRR, CSV, NATIVE, NET2PLAN, OPENROADM_XML, EDGES, &ted]
+    {
         let marked = format!("\u{FEFF}{clean}");
         assert_same(clean, &marked);
         for (text, order) in [clean, &marked]
@@ -31,7 +34,7 @@ fn every_reader_takes_any_encoding_and_line_ending() {
 
 #[test]
 fn a_guess_of_latin_1_is_noted_and_a_declared_encoding_is_followed() {
-    assert!(import(b"from,to\nK\xF6ln,Hamm").notes[0].contains("Latin-1"));
+    assert!(import(b"from,to\nK\xF6ln,Hamm").notes.concat().contains("Latin-1"));
     let polish =
         b"<?xml version='1.0' encoding='ISO-8859-2'?><graphml><graph><node id='\xA3\xF3d\xBC'/></graph></graphml>";
     assert!(import(polish).ted.node_named("Łódź").is_some());
@@ -93,7 +96,7 @@ fn an_ambiguous_or_unreadable_file_is_refused_with_its_cause() {
         (b"from,to,km\nA,B,12,5", "line 2: the row has more cells than the header"),
         (b"from,to,km,length\nA,B,1,2", "the columns \"km\" and \"length\" mean the same"),
         (b"from,to\nK\xC3\xB6ln,M\xC3\xBCnchen\nA,\xFF", "line 3: the text is not valid UTF-8"),
-        (b"PK\x03\x04", "save the sheet as CSV"),
+        (b"PK\x03\x04", "the workbook is damaged"),
         (b"\x1F\x8B\x08", "gzip"),
         (b"\xEF\xBB\xBF\n", "the file is empty"),
         (b"\xEF\xBB\xBFfrom,to\nK\xF6ln,B", "line 2: the text is not valid UTF-8"),

@@ -50,10 +50,10 @@ fn an_lsa_that_does_not_age_is_not_withdrawn() {
 
 #[test]
 fn a_malformed_instance_supersedes_a_good_one_and_spoils_nothing_else() {
-    let bad = half(1, 2, &[tlv(5, &[0, 1])]).version(2);
+    let bad = Instance::te(1, 2, tlv(2, &tlv(1, &[1]))).version(2);
     let learned = learn(&[half(2, 1, &[]), instance(1), half(2, 3, &[]), half(3, 2, &[]), bad]);
     assert_eq!([is_up(&learned.network, 1, 2), is_up(&learned.network, 2, 3)], [false, true]);
-    assert_noted(&learned, "LSA 1.0.0.2 of 192.0.2.1 is skipped: the field is cut short");
+    assert_noted(&learned, "LSA 1.0.0.2 of 192.0.2.1 has type 2 in its body, which is skipped: a link has no link id");
 }
 
 #[test]

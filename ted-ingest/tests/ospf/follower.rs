@@ -171,6 +171,35 @@ async fn after_a_loss_the_ted_waits_for_a_restarted_ospfd_to_find_its_neighbours
 }
 
 #[tokio::test]
+async fn an_ospfd_without_neighbours_is_a_lost_feed_whose_lsas_do_not_age_out() {
+    let own = |lsa: Instance| message(UPDATE, &[[0, 0, 1 << 24].to_bytes(), lsa.to_bytes()].concat());
+    let (listener, mut follower) = start(Network::default()).await;
+    let ospfd = Ospfd::accept(&listener, &line()).await;
+    first_ted(&mut follower).await;
+    ospfd.send(own(Instance::router(9, &[])));
+    let lost = loop {
+        if let Event::Lost(error) = next(&mut follower).await {
+            break error;
+        }
+    };
+    assert_eq!(lost.to_string(), "ospfd has no neighbour");
+
+    ospfd.send([notification(UPDATE, &line()[0].clone().flushed()), own(Instance::te(9, 1, Vec::new()))].concat());
+    let network = loop {
+        let network = next_ted(&mut follower).await.to_network();
+        if network.nodes.len() == 4 {
+            break network;
+        }
+    };
+    assert!(is_up(&network, 1, 2));
+
+    ospfd.send(own(Instance::router(9, &[(1, "10.0.0.1", 1)]).version(2)));
+    let _again = Ospfd::accept(&listener, &line()[2..]).await;
+    while !matches!(next(&mut follower).await, Event::Connected) {}
+    assert_eq!(next_ted(&mut follower).await.links().len(), 1);
+}
+
+#[tokio::test]
 async fn a_peer_that_speaks_something_else_is_a_lost_feed() {
     let (ospfd, mut follower, _) = following(&line()).await;
     ospfd.send(b"HTTP/1.1 400 Bad Request\r\n".to_vec());

@@ -162,3 +162,30 @@ fn a_link_or_router_that_clashes_with_another_is_left_out_alone() {
     assert_noted(&learned, "LSA 1.0.0.3 of 192.0.2.1 is left out: port 2");
     assert_noted(&learned, "router 192.0.2.4 is left out");
 }
+
+#[test]
+fn a_missing_bandwidth_is_the_one_before_it_and_one_lsp_gets_at_most_the_maximum() {
+    let rate = |kind, gbps| crate::lsas::field(kind, &gmpls::Rate::from_gbps(gbps).unwrap());
+    for sub_tlvs in [vec![rate(6, 10.0)], vec![rate(6, 100.0), rate(7, 10.0)], vec![rate(6, 10.0), rate(7, 40.0)]] {
+        let ted = rwa_core::Ted::new(learn(&both_ways(1, 2, &sub_tlvs)).network).unwrap();
+        let fits = |gbps| {
+            let mut request = rwa_core::Request::new(rwa_core::NodeId(0), rwa_core::NodeId(1));
+            request.rate = Some(rwa_core::Gbps(gbps));
+            rwa_core::Engine::default().compute(&ted, &request).is_ok()
+        };
+        assert_eq!([10.0, 20.0].map(fits), [true, false]);
+    }
+}
+
+#[test]
+fn unnumbered_links_may_all_borrow_the_loopbacks_address() {
+    let link = |from: u8, to: u8| {
+        let [local, remote] = [from, to].map(|router| format!("198.51.100.{router}"));
+        Instance::te(from, to.into(), link_to(to, &[addresses(&local, &remote)]))
+    };
+    let mut lsas = vec![link(1, 2), link(2, 1), link(2, 3), link(3, 2)];
+    let ports = |lsas: &[Instance]| learn(lsas).network.links.iter().map(|link| link.to.interface).collect::<Vec<_>>();
+    assert!(matches!(ports(&lsas)[..], [one, other] if one.address.or(other.address).is_none()));
+    lsas.push(Instance::router(2, &[(1, "0.0.0.7", 1), (3, "0.0.0.8", 1)]));
+    assert_eq!(ports(&lsas)[0].port.0, 7);
+}

@@ -5,6 +5,7 @@
 mod captures;
 mod database;
 mod follower;
+mod layouts;
 mod links;
 mod lsas;
 mod optical;

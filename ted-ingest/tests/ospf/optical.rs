@@ -5,13 +5,15 @@ use gmpls::*;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
-use rwa_core::{MatrixId, Network, Side, Ted};
+use rwa_core::{Engine, Gbps, MatrixId, Network, NodeId, Request, Side, Ted};
 use ted_ingest::ospf::{Database, Lsa};
 
-use crate::lsas::{CHANNEL, Instance, addresses, available, both_ways, channels, field, half, lambda, tlv};
+use crate::lsas::{
+    CHANNEL, Instance, addresses, available, both_ways, channels, field, half, ids, lambda, link_to, tlv,
+};
 use crate::{assert_noted, free, is_up, learn, node, set, spectrum};
 
-fn ports(direction: LinkDirection, ids: &[u32]) -> LinkSet {
+pub fn ports(direction: LinkDirection, ids: &[u32]) -> LinkSet {
     LinkSet::new(direction, Links::Ids(ids.to_vec())).unwrap()
 }
 
@@ -19,7 +21,7 @@ fn blocks(ids: &[u32]) -> BlockSet {
     BlockSet::new(Blocks::List(ids.to_vec()), true).unwrap()
 }
 
-fn restriction(matrix: Option<u8>, limit: PortLimit) -> Vec<u8> {
+pub fn restriction(matrix: Option<u8>, limit: PortLimit) -> Vec<u8> {
     field(34, &PortLabelRestriction { matrix, switching: 151, encoding: 8, limit })
 }
 
@@ -123,6 +125,61 @@ fn ends_on_different_grids_make_no_link() {
 }
 
 #[test]
+fn of_two_grids_a_link_takes_the_finest_that_both_ends_offer() {
+    let both =
+        [available(channels("2..3")), flexi(0..=40, "12..27", 20), restriction(None, PortLimit::Labels(channels("2")))];
+    let flexible = learn(&both_ways(1, 2, &both)).network;
+    assert_eq!((free(&flexible, 1, 2), node(&flexible, 1).restrictions.len()), (set("12..27"), 0));
+    let fixed = learn(&[half(1, 2, &both), half(2, 1, &both[..1])]).network;
+    assert_eq!((free(&fixed, 1, 2), &node(&fixed, 1).restrictions[0].labels), (set("2..3"), &Some(set("2"))));
+}
+
+#[test]
+fn a_link_to_a_transponder_limits_its_add_port_in_the_grid_of_the_lines() {
+    let coloured =
+        [lambda(151, SpecificInformation::Other(Vec::new())), restriction(None, PortLimit::Labels(channels("4")))];
+    for client in [&coloured[..], &[available(channels("4"))]] {
+        for (line, labels) in [(available(channels("0..7")), "4"), (flexi(0..=60, "0..59", 30), "28..35")] {
+            let port = Instance::te(1, 9, link_to(99, &[ids(21, 1), client.concat()]));
+            let network = learn(&[both_ways(1, 2, &[line]).to_vec(), vec![port]].concat()).network;
+            let rule = &node(&network, 1).restrictions[0];
+            assert_eq!((rule.ports.to_string(), &rule.labels), ("21".into(), &Some(set(labels))));
+        }
+    }
+}
+
+#[test]
+fn an_unreadable_sub_tlv_costs_no_other() {
+    let learned = learn(&both_ways(1, 2, &[available(channels("3..4")), tlv(34, &[0xFF, 200, 151, 8]), tlv(5, &[1])]));
+    assert_eq!(free(&learned.network, 1, 2), set("3..4"));
+    assert_noted(&learned, "has type 34 in a Link TLV, which is skipped: unknown restriction type 200");
+
+    let pairs = vec![(ports(Bidirectional, &[1]), ports(Bidirectional, &[3]))];
+    let matrices =
+        [field(14, &ConnectivityMatrix { id: 1, switched: true, pairs }), tlv(14, &[0x10, 0x20, 0, 0, 9, 0, 0, 4])];
+    let network = learn(&[line(), vec![Instance::te(2, 60, tlv(5, &matrices.concat()))]].concat()).network;
+    assert_eq!(node(&network, 2).matrices.len(), 1);
+}
+
+#[test]
+fn labels_that_cannot_be_read_are_never_taken_as_free() {
+    let bad_labels = lambda(151, SpecificInformation::Other(tlv(1, &[0xFF, 0, 0, 0, 0x90, 0, 0, 4])));
+    assert_eq!(free(&learn(&[half(1, 2, &[bad_labels]), line()[1].clone()]).network, 1, 2), set(""));
+    assert!(!is_up(&learn(&both_ways(1, 2, &[tlv(15, &[151, 8])])).network, 1, 2));
+}
+
+#[test]
+fn an_lsa_that_is_cut_short_keeps_the_whole_pairs_of_its_matrix() {
+    let pairs = (3..9).map(|port| (ports(Input, &[1]), ports(Output, &[port]))).collect();
+    let lsa = Instance::te(2, 60, tlv(5, &field(14, &ConnectivityMatrix { id: 1, switched: true, pairs }))).to_bytes();
+    let mut database = Database::default();
+    database.insert(Lsa::parse(&lsa[..lsa.len() - 20]).unwrap());
+    let learned = database.learn(&Network::default());
+    assert_eq!(node(&learned.network, 2).matrices[0].pairs.len(), 4);
+    assert_noted(&learned, "arrived with 108 of its 128 bytes");
+}
+
+#[test]
 fn a_flexi_grid_bitmap_gives_free_slices_for_every_priority() {
     let (centre_step, width_step) = (2.try_into().unwrap(), 4.try_into().unwrap());
     let slots = restriction(None, PortLimit::FlexiGrid { centre_step, width_step, min_width: Width::MIN });
@@ -133,6 +190,32 @@ fn a_flexi_grid_bitmap_gives_free_slices_for_every_priority() {
     let slots = node(network, 1).restrictions[0].slots.unwrap();
     assert_eq!((slots.centre_step, slots.width_step.m(), slots.min_width.m()), (2, 4, 1));
     assert_noted(&learn(&both_ways(1, 2, &[flexi(-9..=11, "-2..7", 4)])), "limits the width of a slot");
+}
+
+#[test]
+fn a_channel_count_on_the_flexi_grid_counts_signals() {
+    let fits = |count, free| {
+        let link = both_ways(1, 2, &[flexi(0..=63, free, 32), restriction(None, PortLimit::ChannelCount(count))]);
+        let mut request = Request::new(NodeId(0), NodeId(1));
+        request.width = Width::from_ghz(50.0);
+        Engine::default().compute(&Ted::new(learn(&link).network).unwrap(), &request).is_ok()
+    };
+    assert_eq!([fits(1, "-1..63"), fits(2, "15..63"), fits(3, "15..63")], [true, false, true]);
+}
+
+#[test]
+fn a_regenerator_takes_no_rate_above_its_own() {
+    let mut block = ResourceBlockInfo::new(blocks(&[1]));
+    (block.clients, block.bit_rates) =
+        (Some(ClientSignalList(vec![ClientSignal(33)])), vec![Rate::from_gbps(10.0).unwrap()]);
+    let links = [both_ways(1, 2, &[available(channels("0"))]), both_ways(2, 3, &[available(channels("1"))])].concat();
+    let ted = Ted::new(learn(&[links, vec![Instance::te(2, 50, tlv(6, &field(1, &block)))]].concat()).network).unwrap();
+    let fits = |gbps| {
+        let mut request = Request::new(NodeId(0), NodeId(2));
+        request.rate = Some(Gbps(gbps));
+        Engine::default().compute(&ted, &request).is_ok()
+    };
+    assert_eq!([10.0, 100.0].map(fits), [true, false]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Reads a file of demands: CSV, JSON or SNDlib XML.
+//! Reads a file of demands: CSV, a workbook, JSON or SNDlib.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -6,12 +6,13 @@ use std::str::FromStr;
 use anyhow::anyhow;
 use gmpls::{Layer, Width};
 use pce_service::{Failure, Invalid, PathSpec};
-use rwa_core::{Fault, Faults, Gbps, Ted};
+use rwa_core::{Bound, Cost, Decibels, Fault, Faults, Gbps, Metric, Ted};
 use rwa_sim::{Backup, Demand};
 use serde::Deserialize;
-use ted_ingest::{Column, Row, Sheet};
+use ted_ingest::{Column, Content, Row, Sheet, Workbook};
 
 use crate::commands::simulate::positive;
+use crate::query::{BAD_MARGIN, MARGINS_DB, margin};
 
 const MAX_DEMANDS: usize = 100_000;
 /// A name must be more alike than this to be suggested, as a file may well be of another network.
@@ -29,6 +30,12 @@ pub struct Defaults {
     /// Carry a larger demand on several paths: as many as it fills at this rate, and one for the rest
     #[arg(long, value_name = "GBPS", value_parser = positive)]
     max_gbps: Option<f64>,
+    /// The transceiver mode of each demand that does not say [default: the best for each path]
+    #[arg(long, value_name = "NAME")]
+    mode: Option<String>,
+    /// The GSNR in dB that such a demand must have to spare, beyond its mode's system margin
+    #[arg(long, value_name = "DB", value_parser = margin, allow_negative_numbers = true)]
+    margin: Option<f64>,
 }
 
 /// The backup of a demand, in words.
@@ -85,6 +92,9 @@ struct Entry {
     width_ghz: Option<f64>,
     layer: Option<String>,
     count: Option<f64>,
+    max_hops: Option<u32>,
+    mode: Option<String>,
+    margin_db: Option<f64>,
     bidirectional: Option<bool>,
     backup: Option<Protection>,
 }
@@ -96,20 +106,9 @@ pub fn load(path: &Path, ted: &Ted, defaults: &Defaults) -> anyhow::Result<Vec<(
 }
 
 fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<(String, Demand)>, Faults> {
-    let text = ted_ingest::decode(bytes)?;
-    let first = text.trim_start().chars().next();
-    // UTF-16 has zero bytes, and XML declares its encoding.
-    if std::str::from_utf8(bytes).is_err() && !bytes.contains(&0) && first != Some('<') {
-        eprintln!("note: the demands are not in UTF-8, and were read as Latin-1; if names look wrong, save as UTF-8");
-    }
-    let entries = match first {
-        Some('{') => from_json(&text)?,
-        Some('[') => {
-            let fix = r#"wrap it as {"version": 1, "demands": [...]}"#;
-            return Err(Fault::new("", "the file is a bare list").with_fix(fix).into());
-        }
-        Some('<') => from_sndlib(&text)?,
-        _ => from_csv(&text)?,
+    let entries = match Workbook::is_workbook(bytes) {
+        true => from_sheet(&Workbook::read(bytes)?.sheet(Content::Demands, &COLUMNS)?)?,
+        false => from_text(bytes)?,
     };
     let mut demands = Vec::new();
     let expanded = entries.iter().zip(1..).map(|(entry, number)| entry.expand(number, ted, defaults, &mut demands));
@@ -118,6 +117,24 @@ fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<(String, Dem
         return Err(Fault::new("", "the file has no demands").into());
     }
     Ok(demands)
+}
+
+fn from_text(bytes: &[u8]) -> Result<Vec<Entry>, Faults> {
+    let text = ted_ingest::decode(bytes)?;
+    let first = text.trim_start().chars().next();
+    // UTF-16 has zero bytes, and XML declares its encoding.
+    if std::str::from_utf8(bytes).is_err() && !bytes.contains(&0) && first != Some('<') {
+        eprintln!("note: the demands are not in UTF-8, and were read as Latin-1; if names look wrong, save as UTF-8");
+    }
+    match first {
+        Some('{') => Ok(from_json(&text)?),
+        Some('[') => {
+            let fix = r#"wrap it as {"version": 1, "demands": [...]}"#;
+            Err(Fault::new("", "the file is a bare list").with_fix(fix).into())
+        }
+        _ if ted_ingest::is_sndlib(&text) => from_sndlib(&text),
+        _ => from_sheet(&Sheet::read(&text, &COLUMNS)?),
+    }
 }
 
 /// Every value, or every fault.
@@ -153,33 +170,41 @@ fn from_sndlib(text: &str) -> Result<Vec<Entry>, Faults> {
         from: demand.from,
         to: demand.to,
         gbps: Some(demand.rate.0),
+        max_hops: demand.max_hops,
         ..Entry::default()
     };
-    Ok(ted_ingest::sndlib_demands(text)?.into_iter().zip(1..).map(entry).collect())
+    let demands = ted_ingest::sndlib_demands(text)?;
+    if demands.iter().any(|demand| demand.lists_paths) {
+        eprintln!("note: the file's admissible paths are ignored, so a demand may take any route");
+    }
+    Ok(demands.into_iter().zip(1..).map(entry).collect())
 }
 
-fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
-    const COLUMNS: [Column; 9] = [
-        Column::required(&["from", "source", "src"]),
-        Column::required(&["to", "target", "destination", "dst"]),
-        Column::optional(&["name", "id"]),
-        Column::optional(&["gbps", "rate_gbps", "bandwidth_gbps"]),
-        Column::optional(&["width_ghz"]),
-        Column::optional(&["layer"]),
-        Column::optional(&["count"]),
-        Column::optional(&["bidirectional"]),
-        Column::optional(&["backup"]),
-    ];
-    let sheet = Sheet::read(text, &COLUMNS)?;
+const COLUMNS: [Column; 12] = [
+    Column::FROM,
+    Column::TO,
+    Column::optional(&["name", "id", "route_id"]).or_best(),
+    Column::optional(&["gbps", "rate", "bandwidth", "bit_rate", "path_bandwidth"]).in_gbps().or_best(),
+    Column::optional(&["width", "slot_width"]).in_ghz(),
+    Column::optional(&["layer"]),
+    Column::optional(&["count"]),
+    Column::optional(&["max_hops"]),
+    Column::optional(&["mode"]),
+    Column::optional(&["margin_db", "margin"]),
+    Column::optional(&["bidirectional"]),
+    Column::optional(&["backup"]),
+];
+
+fn from_sheet(sheet: &Sheet) -> Result<Vec<Entry>, Faults> {
     for heading in sheet.other_headings() {
         eprintln!("note: the column {heading:?} is ignored; see `pce plan --help` for those that are read");
     }
     all(sheet.rows().map(|row| {
-        let [from, to, name, gbps, width_ghz, layer, count, bidirectional, backup] =
+        let [from, to, name, gbps, width_ghz, layer, count, max_hops, mode, margin_db, bidirectional, backup] =
             std::array::from_fn(|column| column);
         let flag = |cell: &str| yes_or_no(cell).ok_or_else(|| format!("{cell:?} is not yes or no"));
         Ok(Entry {
-            place: format!("line {}", row.line()),
+            place: row.location(),
             from: row.text(from).unwrap_or_default().into(),
             to: row.text(to).unwrap_or_default().into(),
             name: row.text(name).map(String::from),
@@ -187,6 +212,9 @@ fn from_csv(text: &str) -> Result<Vec<Entry>, Faults> {
             width_ghz: row.number(width_ghz)?,
             layer: row.text(layer).map(String::from),
             count: row.number(count)?,
+            max_hops: cell(row, max_hops, |cell| cell.parse().map_err(|_| format!("{cell:?} is no whole number")))?,
+            mode: row.text(mode).map(String::from),
+            margin_db: row.number(margin_db)?,
             bidirectional: cell(row, bidirectional, flag)?,
             backup: cell(row, backup, str::parse)?,
         })
@@ -211,7 +239,11 @@ impl Entry {
         let layer = self.layer.as_deref().map(str::parse::<Layer>).transpose();
         spec.layer = layer.map_err(|error| Fault::new(&self.place, error.to_string()))?.map(Into::into);
         spec.bandwidth.width = self.width_ghz.and_then(Width::from_ghz);
+        spec.mode = self.mode.as_ref().or(defaults.mode.as_ref()).cloned();
+        spec.margin = Decibels(self.margin_db.or(defaults.margin).unwrap_or_default());
+        self.require(MARGINS_DB.contains(&spec.margin.0), BAD_MARGIN)?;
         let mut request = spec.request(ted).map_err(|failure| self.fault(failure))?;
+        request.bounds.extend(self.max_hops.map(|hops| Bound { metric: Metric::Hops, max: Cost(hops.into()) }));
         self.require(request.source.node != request.destination.node, "it starts where it ends")?;
         self.require(
             request.width.is_some() == self.width_ghz.is_some(),
@@ -233,9 +265,11 @@ impl Entry {
         }
         let name = self.name.as_ref().map(|name| name.replace(char::is_control, " ").trim().to_owned());
         let name = name.filter(|name| !name.is_empty()).unwrap_or_else(|| number.to_string());
+        let mode_rate = request.rate;
         for path in 0..paths {
             let rest = |gbps: f64, most: f64| (gbps - most * (path as f64 % parts)).min(most);
-            request.rate = self.gbps.map(|gbps| Gbps(defaults.max_gbps.map_or(gbps, |most| rest(gbps, most))));
+            request.rate =
+                self.gbps.map(|gbps| Gbps(defaults.max_gbps.map_or(gbps, |most| rest(gbps, most)))).or(mode_rate);
             let name = if paths == 1 { name.clone() } else { format!("{name}/{}", path + 1) };
             demands.push((name, Demand::new(request.clone(), self.backup.unwrap_or(defaults.backup).0)));
         }

@@ -1,6 +1,7 @@
 //! `pce plan`.
 
 mod demands;
+mod named;
 mod report;
 
 use std::io::Write;
@@ -18,8 +19,8 @@ use super::NO_PATH;
 use crate::config::GridArgs;
 
 const EXAMPLES: &str = "\
-A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `bidirectional` and `backup`.
-The exit code is 1 if any demand is blocked.
+A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `max_hops`,
+`mode`, `margin_db`, `bidirectional` and `backup`. The exit code is 1 if any demand is blocked.
 
 Examples:
   pce plan demands.csv
@@ -29,7 +30,7 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The demands: CSV, JSON or SNDlib XML
+    /// The demands: CSV, a workbook, JSON or SNDlib
     #[arg(value_name = "DEMANDS")]
     demands: PathBuf,
     /// A TED file or a topology to import [default: the built-in NSFNET]
@@ -46,6 +47,9 @@ pub struct Args {
     /// Write the TED with every path lit
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// In that TED, keep each demand as a lightpath of its name [default: only if the TED has lightpaths already]
+    #[arg(long)]
+    lightpaths: bool,
     /// Print JSON, which includes that TED
     #[arg(long)]
     json: bool,
@@ -70,7 +74,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Aim::Pack => Objective::Pack,
         Aim::LeastCost => Objective::LeastCost,
     };
-    let plan = planner.plan(&ted, &demands);
+    let mut plan = planner.plan(&ted, &demands);
+    if (args.lightpaths || ted.lightpath_count() > 0) && (args.json || args.output.is_some()) {
+        plan.ted = named::lit(&ted, &names, &demands, &plan)?;
+    }
     let written = args.output.as_ref().map(|path| {
         std::fs::write(path, ted_ingest::to_json(&plan.ted)).with_context(|| format!("cannot write {}", path.display()))
     });

@@ -1,13 +1,14 @@
 //! A plan, for people and as JSON.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use gmpls::Label;
 use rwa_core::{Endpoint, Route, Ted};
-use rwa_sim::{Demand, Placement, Plan, Refusal, SpectrumUse};
+use rwa_sim::{Demand, Placement, Plan, Planner, Refusal, SpectrumUse};
 use serde_json::{Value, json};
 
-use crate::query::PathReport;
+use crate::query::{PathReport, warnings};
 
 pub struct Report<'a> {
     /// Before the plan.
@@ -25,7 +26,7 @@ impl Report<'_> {
         });
         let blocked = self.blocked().map(|(name, demand, refusal)| {
             let [from, to] = self.ends(demand);
-            json!({ "name": name, "from": from, "to": to, "cause": refusal.name(), "message": refusal.to_string() })
+            json!({ "name": name, "from": from, "to": to, "cause": refusal.name(), "message": self.why(demand, refusal) })
         });
         let spectrum = |spectrum: SpectrumUse| json!({ "span_ghz": spectrum.span.0, "total_ghz": spectrum.total.0 });
         Ok(json!({
@@ -46,8 +47,19 @@ impl Report<'_> {
         write_section(out, ["DEMAND", "SIGNAL", "PATH"], paths.collect())?;
         let blocked = self
             .blocked()
-            .map(|(name, demand, refusal)| [name.into(), self.ends(demand).join(" to "), refusal.to_string()]);
+            .map(|(name, demand, refusal)| [name.into(), self.ends(demand).join(" to "), self.why(demand, refusal)]);
         write_section(out, ["BLOCKED", "ENDS", "WHY"], blocked.collect())?;
+        let doubts = self.placed().flat_map(|(name, demand, placement)| {
+            let unchecked = placement.routes().flat_map(|route| route.unchecked(self.ted, &demand.request));
+            warnings(self.ted, &unchecked.collect::<Vec<_>>()).into_iter().map(move |warning| (warning, name))
+        });
+        let mut by_warning = BTreeMap::<String, Vec<&str>>::new();
+        doubts.for_each(|(warning, name)| by_warning.entry(warning).or_default().push(name));
+        let doubts = by_warning.into_iter().map(|(warning, names)| match names[..] {
+            [only] => [only.to_owned(), warning],
+            _ => [format!("{} and {} more", names[0], names.len() - 1), warning],
+        });
+        write_section(out, ["UNCHECKED", "WHY"], doubts.collect())?;
         let (used, bound) = (self.plan.spectrum, self.plan.lower_bound);
         let measures = [("Span of the band", used.span, bound.span), ("Sum over links", used.total, bound.total)];
         let measures = measures.iter().filter(|(_, used, _)| used.0 > 0.0);
@@ -68,13 +80,24 @@ impl Report<'_> {
         self.outcomes().filter_map(|((name, demand), outcome)| Some((name.as_str(), demand, outcome.as_ref().err()?)))
     }
 
+    fn why(&self, demand: &Demand, refusal: &Refusal) -> String {
+        let place = (*refusal == Refusal::NoBackup).then(|| Planner::default().explain_backup(&self.plan.ted, demand));
+        place.flatten().map_or_else(|| refusal.to_string(), |explanation| explanation.message)
+    }
+
     fn ends(&self, demand: &Demand) -> [&str; 2] {
         [&demand.request.source, &demand.request.destination]
             .map(|end: &Endpoint| self.ted.node(end.node).name.as_str())
     }
 
     fn path(&self, demand: &Demand, route: &Route) -> String {
-        let names: Vec<_> = route.nodes(self.ted).map(|node| self.ted.node(node).name.as_str()).collect();
+        let path = PathReport::of(self.ted, &demand.request, route);
+        let inner = path.hops.iter().skip(1).map(|hop| match hop.converter.or(hop.upstream_converter) {
+            Some(_) if hop.regenerator => format!("{} (regenerator)", hop.from.node),
+            Some(_) => format!("{} (converter)", hop.from.node),
+            None => hop.from.node.clone(),
+        });
+        let names: Vec<_> = [path.from.to_string()].into_iter().chain(inner).chain([path.to.to_string()]).collect();
         names.join(if demand.request.bidirectional { " <> " } else { " > " })
     }
 

@@ -9,17 +9,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use clap::value_parser;
 use gmpls::Width;
 use indicatif::{ProgressBar, ProgressStyle};
+use pce_service::Invalid;
 use report::Row;
-use rwa_core::Ted;
+use rwa_core::{Decibels, Ted};
 use rwa_sim::{Holding, Simulation, Sizes, Traffic};
 pub use words::positive;
 use words::{HoldingName, Loads, PolicyName};
 
 use crate::config::GridArgs;
+use crate::query::margin;
 
 const EXAMPLES: &str = "\
 Policies:
@@ -53,6 +55,12 @@ pub struct Args {
     /// Requests ask for one of these slot widths: 50GHz,75GHz
     #[arg(long, value_delimiter = ',', conflicts_with = "rates")]
     widths: Vec<Width>,
+    /// Use only this transceiver mode, at its own rate unless --rates is given
+    #[arg(long, value_name = "NAME", conflicts_with = "widths")]
+    mode: Option<String>,
+    /// The GSNR in dB that paths must have to spare, beyond their mode's system margin
+    #[arg(long, value_name = "DB", value_parser = margin, allow_negative_numbers = true, conflicts_with = "widths")]
+    margin: Option<f64>,
     /// Paths run both ways
     #[arg(short, long)]
     bidirectional: bool,
@@ -89,6 +97,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.rates.is_some() && ted.modes().is_empty() && ted.links().any(|(_, link)| link.band.is_some()) {
         eprintln!("note: the TED has no transceiver modes, so every rate takes one channel; use --modes or --widths");
     }
+    let mut unchecked = if args.rates.is_some() || args.mode.is_some() { ted.unchecked() } else { Vec::new() };
+    unchecked.retain(|limit| matches!(limit, rwa_core::Unchecked::Reach(_) | rwa_core::Unchecked::Noise(_)));
+    crate::query::warnings(&ted, &unchecked).iter().for_each(|warning| eprintln!("warning: {warning}"));
     let rows = args.measure(&ted)?;
     // A long run is not lost to a closed pipe, nor to a plot that cannot be written.
     let plotted = args.plot.as_ref().map(|path| {
@@ -112,7 +123,7 @@ impl Args {
         let mut loads: Vec<_> = self.load.iter().flat_map(|loads| &loads.0).copied().collect();
         loads.sort_by(|one, other| one.0.total_cmp(&other.0));
         loads.dedup();
-        let traffic = self.traffic(loads.last().map_or(0.0, |load| load.0));
+        let traffic = self.traffic(ted, loads.last().map_or(0.0, |load| load.0))?;
         let seeds: Vec<_> = (0..self.runs).map(|run| self.seed.wrapping_add(run)).collect();
         let runs = self.runs * (loads.len() * self.policy.len()) as u64;
         let bar = ProgressBar::new(traffic.warm_up.saturating_add(traffic.requests).saturating_mul(runs))
@@ -137,12 +148,22 @@ impl Args {
         Ok(rows)
     }
 
-    fn traffic(&self, highest_load: f64) -> Traffic {
+    fn traffic(&self, ted: &Ted, highest_load: f64) -> anyhow::Result<Traffic> {
         let mut traffic = Traffic::default();
-        traffic.sizes = match &self.rates {
-            Some(rates) => rates.clone(),
-            None if self.widths.is_empty() => Sizes::Channel,
-            None => Sizes::Widths(self.widths.clone()),
+        let find = |name| ted.mode_named(name).ok_or_else(|| Invalid::unknown_mode(ted, name));
+        traffic.mode = self.mode.as_deref().map(find).transpose()?;
+        traffic.margin = Decibels(self.margin.unwrap_or_default());
+        let is_judged = ted.modes().iter().any(|mode| mode.transceiver.is_some());
+        ensure!(self.margin.is_none() || is_judged, "--margin needs a TED whose modes have a GSNR need");
+        ensure!(
+            self.margin.is_none() || self.rates.is_some() || self.mode.is_some(),
+            "--margin needs --rates or --mode"
+        );
+        traffic.sizes = match (&self.rates, traffic.mode) {
+            (Some(rates), _) => rates.clone(),
+            (None, Some(mode)) => Sizes::Rates(vec![ted.modes()[mode.index()].rate]),
+            _ if self.widths.is_empty() => Sizes::Channel,
+            _ => Sizes::Widths(self.widths.clone()),
         };
         traffic.holding = match self.holding {
             HoldingName::Exponential => Holding::Exponential,
@@ -152,6 +173,6 @@ impl Args {
         traffic.requests = self.requests;
         // After five mean holding times the network is within 1% of its steady fill.
         traffic.warm_up = self.warm_up.unwrap_or(traffic.warm_up.max((5.0 * highest_load) as u64));
-        traffic
+        Ok(traffic)
     }
 }

@@ -2,14 +2,15 @@
 
 mod account;
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use account::Account;
 use anyhow::Context;
-use rwa_core::Faults;
+use rwa_core::{Faults, Ted};
 use serde_json::json;
+use ted_ingest::ospf::{Layout, advertise};
 use ted_ingest::{Demand, LoadError};
 
 use crate::config::{GridArgs, print_notes};
@@ -18,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   pce ted import germany50.xml > ted.json
   pce ted import links.csv --grid flexi --band '191.3..196.1 THz' > ted.json
+  pce ted import --template network.xlsx
   pce ted check ted.json
   pce ted show examples/roadm.json
   pce ted summarize examples/bundle.json";
@@ -38,11 +40,18 @@ enum Command {
     Check(Source),
     /// Print the TED of another tool's topology
     ///
-    /// The format is recognised by content: GNPy, OpenROADM, GraphML, GML, node-link JSON, SNDlib XML, a CSV table of
-    /// links, FRR's TE database, or a capture of OSPF-TE. What was made up or left out is summed up on stderr.
+    /// The format is recognised by content: a workbook (.xlsx, .xls, .ods) or CSV table of links, GNPy, OpenROADM,
+    /// IETF TE, TAPI, GraphML, GML, node-link JSON, SNDlib, Net2Plan, a list of edges, FRR's TE database, or a capture
+    /// of OSPF-TE. What was used, assumed and ignored is summed up on stderr.
     Import {
+        /// A TED, or any file that can be imported; with --template, the file to write
+        #[arg(required_unless_present = "template")]
+        file: Option<PathBuf>,
         #[command(flatten)]
-        source: Source,
+        grid: GridArgs,
+        /// Write an .xlsx workbook to fill in, to a new FILE or else to stdout
+        #[arg(long, conflicts_with = "demands")]
+        template: bool,
         /// Also write the demands of an SNDlib file here, as CSV for `pce plan`
         #[arg(long, value_name = "CSV")]
         demands: Option<PathBuf>,
@@ -55,7 +64,13 @@ enum Command {
         grid: GridArgs,
     },
     /// Print a TED in which each bundle is known only by its summary, as an IGP advertises it
-    Summarize(Source),
+    Summarize {
+        #[command(flatten)]
+        source: Source,
+        /// Print instead the Link TLV, in hex, that the router at each end of each bundle floods
+        #[arg(long)]
+        advertisements: bool,
+    },
     /// Print the JSON Schema of the TED file
     Schema,
 }
@@ -72,14 +87,21 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let out = &mut std::io::stdout().lock();
     match args.command {
         Command::Check(source) => return check(&source, args.json, out),
-        Command::Import { source, demands } => import(&source, demands.as_deref(), out)?,
+        Command::Import { file: Some(file), grid, template: false, demands } => {
+            import(&Source { file, grid }, demands.as_deref(), out)?;
+        }
+        Command::Import { file, .. } => write_template(file.as_deref(), out)?,
         Command::Show { file, grid } => {
             let account = Account::of(&grid.load(file.as_deref())?);
             if args.json { writeln!(out, "{:#}", json!(account))? } else { write!(out, "{account}")? }
         }
-        Command::Summarize(Source { file, grid }) => {
+        Command::Summarize { source: Source { file, grid }, advertisements } => {
             let summary = ted_ingest::summarize(&grid.load(Some(&file))?)?;
-            out.write_all(ted_ingest::to_json(&summary).as_bytes())?;
+            if advertisements {
+                write_advertisements(&summary, grid.ospf_layout(), out)?;
+            } else {
+                out.write_all(ted_ingest::to_json(&summary).as_bytes())?;
+            }
         }
         Command::Schema => writeln!(out, "{:#}", ted_ingest::schema())?,
     }
@@ -97,13 +119,14 @@ fn check(source: &Source, json: bool, out: &mut impl Write) -> anyhow::Result<Ex
         loaded => loaded?,
     };
     let (nodes, links) = (loaded.ted.nodes().len(), loaded.ted.links().len());
+    let warnings = crate::query::warnings(&loaded.ted, &loaded.ted.unchecked());
     if json {
         let (format, notes) = (loaded.format.to_string(), loaded.notes);
-        let report =
-            json!({"file": file, "valid": true, "format": format, "nodes": nodes, "links": links, "notes": notes});
+        let report = json!({"file": file, "valid": true, "format": format, "nodes": nodes, "links": links, "notes": notes, "warnings": warnings});
         writeln!(out, "{report:#}")?;
     } else {
         print_notes(&loaded);
+        warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
         writeln!(out, "{file}: valid, {}", account::size(&loaded.ted))?;
     }
     Ok(ExitCode::SUCCESS)
@@ -125,15 +148,39 @@ fn import(source: &Source, demands: Option<&Path>, out: &mut impl Write) -> anyh
         write_demands(&demands, path).with_context(|| format!("cannot write {}", path.display()))?;
     }
     eprintln!("read {} as {}: {}", file(), loaded.format, account::size(&loaded.ted));
-    print_notes(&loaded);
+    eprint!("{}", loaded.account);
     Ok(out.write_all(ted_ingest::to_json(&loaded.ted).as_bytes())?)
+}
+
+fn write_advertisements(summary: &Ted, layout: Layout, out: &mut impl Write) -> anyhow::Result<()> {
+    let all = advertise(summary, layout).map_err(Faults::from)?.into_iter().map(|advertisement| {
+        let (link, direction) = (summary.link(advertisement.link), advertisement.direction);
+        let [from, to] = [link.tail(direction), link.head(direction)].map(|end| &summary.node(end.node).name);
+        let hex: String = advertisement.link_tlv.iter().map(|byte| format!("{byte:02x}")).collect();
+        json!({"from": from, "port": link.tail(direction).interface.port.0, "to": to, "link_tlv": hex})
+    });
+    Ok(writeln!(out, "{:#}", json!({"advertisements": all.collect::<Vec<_>>()}))?)
+}
+
+fn write_template(file: Option<&Path>, out: &mut (impl Write + IsTerminal)) -> anyhow::Result<()> {
+    let Some(file) = file else {
+        anyhow::ensure!(!out.is_terminal(), "name the workbook, as in `pce ted import --template network.xlsx`");
+        return Ok(out.write_all(&ted_ingest::template())?);
+    };
+    // One that has been filled in must not be lost.
+    let written = std::fs::File::create_new(file).and_then(|mut new| new.write_all(&ted_ingest::template()));
+    written.with_context(|| format!("cannot write {}", file.display()))?;
+    eprintln!("wrote {0}; fill it in, and run `pce ted import {0}`", file.display());
+    Ok(())
 }
 
 fn write_demands(demands: &[Demand], path: &Path) -> csv::Result<()> {
     let mut table = csv::Writer::from_path(path)?;
-    table.write_record(["from", "to", "gbps"])?;
+    let columns = if demands.iter().any(|demand| demand.max_hops.is_some()) { 4 } else { 3 };
+    table.write_record(&["from", "to", "gbps", "max_hops"][..columns])?;
     for demand in demands.iter().filter(|demand| demand.rate.0 > 0.0) {
-        table.write_record([&demand.from, &demand.to, &demand.rate.0.to_string()])?;
+        let max_hops = demand.max_hops.map(|hops| hops.to_string()).unwrap_or_default();
+        table.write_record(&[&demand.from, &demand.to, &demand.rate.0.to_string(), &max_hops][..columns])?;
     }
     Ok(table.flush()?)
 }

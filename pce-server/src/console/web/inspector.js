@@ -24,13 +24,19 @@ export function inspect(place, actions) {
 const list = (title, items) =>
   items.length ? [element("h3", "", title), element("ul", "", ...items.map((item) => element("li", "", item)))] : [];
 
+/** @type {(site: Site, port: number) => string | number} */
+function portName(site, port) {
+  return Object.entries(site.entry.port_names ?? {}).find(([, named]) => named === port)?.[0] ?? port;
+}
+
 /** @type {(site: Site, actions: Actions) => HTMLElement[]} */
 function ofSite(site, actions) {
   const { name, router_id: routerId, matrices = [], converters = [], restrictions = [] } = site.entry;
   const useAs = (/** @type {"from" | "to"} */ end) => button(`Path ${end} here`, () => actions.useAs(end, site), "");
   const ofOwnLink = (/** @type {Link} */ link) => {
     const { from, to, from_port: near, to_port: far } = link.entry;
-    const text = link.ends[0] === site ? `Port ${near} to ${to}` : `Port ${far} to ${from}`;
+    const [port, other] = link.ends[0] === site ? [near, to] : [far, from];
+    const text = `Port ${portName(site, port)} to ${other}`;
     return row(
       button(text, () => actions.select(link)),
       link.up ? link.band.length > 0 && `${Math.round(link.use * 100)}% lit` : "down",
@@ -80,7 +86,7 @@ function ofLink(link, actions) {
       "span",
       "",
       button(ends[side].entry.name, () => actions.select(ends[side])),
-      `, port ${side ? entry.to_port : entry.from_port}`,
+      `, port ${portName(ends[side], side ? entry.to_port : entry.from_port)}`,
     );
   const fibres = link.fibres.flatMap(({ ports, ways }) => {
     const strips = ways.map((way, back) =>
@@ -96,7 +102,7 @@ function ofLink(link, actions) {
       To: end(1),
       "TE metric": entry.te_metric ?? 1,
       Length: entry.length_km !== undefined && `${number(entry.length_km)} km`,
-      SRLGs: entry.srlgs?.join(", "),
+      SRLGs: link.risks,
       Grid: gridName(link),
     }),
     ...fibres,

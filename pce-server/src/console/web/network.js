@@ -12,18 +12,24 @@
  *   out_ports?: SetSpec, in_labels?: SetSpec, out_labels?: SetSpec}} PoolEntry
  * @typedef {{id: number, switched?: boolean, pairs: {in: SetSpec, out: SetSpec, both_ways?: boolean}[]}} MatrixEntry
  * @typedef {{name: string, router_id: string, position?: [number, number], matrices?: MatrixEntry[],
- *   restrictions?: Record<string, unknown>[], converters?: PoolEntry[]}} NodeEntry
+ *   restrictions?: Record<string, unknown>[], converters?: PoolEntry[],
+ *   port_names?: Record<string, number>}} NodeEntry
  *
  * @typedef {{up: boolean, free: Run[]}} Way one direction of a fibre
  * @typedef {{ports: [number, number], ways: Way[]}} Fibre its ways are forward, and back unless the link is one-way
  * @typedef {{entry: NodeEntry, shortName: string, index: number, links: Link[], x: number, y: number}} Site a node
  * @typedef {{entry: LinkEntry, ends: [Site, Site], grid: Grid, band: Run[], fibres: Fibre[], up: boolean,
- *   use: number, rank: number}} Link `use` is the share lit; `rank` counts earlier links between the same nodes
+ *   use: number, rank: number, risks?: string}} Link `use` is the share lit; `rank` counts earlier links between the
+ *   same nodes; `risks` lists its SRLGs
  * @typedef {{sites: Site[], links: Link[], byName: Map<string, Site>, wrap: number}} Network
  */
 
-/** @param {{grid: Grid, nodes: NodeEntry[], links: LinkEntry[]}} ted @returns {Network} */
+/**
+ * @param {{grid: Grid, nodes: NodeEntry[], links: LinkEntry[], srlg_names?: Record<string, number>}} ted
+ * @returns {Network}
+ */
 export function readNetwork(ted) {
+  const srlgNames = new Map(Object.entries(ted.srlg_names ?? {}).map(([name, srlg]) => [srlg, name]));
   const skipped = sharedWord(ted.nodes.map(({ name }) => name)).length;
   /** @type {Site[]} */
   const sites = ted.nodes.map((entry, index) => ({
@@ -44,7 +50,8 @@ export function readNetwork(ted) {
     const capacity = working.length * size(band);
     const use = capacity && 1 - working.reduce((free, way) => free + size(way.free), 0) / capacity;
     const rank = ends[0].links.filter((other) => other.ends.includes(ends[1])).length;
-    const link = { entry, ends, grid, band, fibres, up: working.length > 0, use, rank };
+    const risks = entry.srlgs?.map((srlg) => srlgNames.get(srlg) ?? srlg).join(", ");
+    const link = { entry, ends, grid, band, fibres, up: working.length > 0, use, rank, risks };
     for (const end of ends) end.links.push(link);
     return link;
   });

@@ -9,7 +9,8 @@ import { strip } from "./spectrum.js";
  * @typedef {{node: string, port?: number, matrix?: number}} Place
  * @typedef {{grid: string, n: number, m?: number, thz: number, nm: number, width_ghz?: number}} Label
  * @typedef {{from: Place, to: Place, fibre?: string, label?: Label, converter?: number, upstream_converter?: number}} Hop
- * @typedef {{from: Place, to: Place, cost?: number, length_km?: number, mode?: string, hops: Hop[], budget_exhausted?: boolean}} Path
+ * @typedef {{from: string, to: string, gsnr_db?: number, required_db: number}} Section
+ * @typedef {{from: Place, to: Place, cost?: number, length_km?: number, mode?: string, signal?: Section[], hops: Hop[], budget_exhausted?: boolean}} Path
  * @typedef {{from: Place, to: Place, cause: string, message: string, node?: string, link?: Hop}} NoPath
  * @typedef {{paths: Path[], no_path?: NoPath}} Report
  */
@@ -84,10 +85,16 @@ export function describe(network, report, select) {
         paths.length > 1 ? `Path ${index + 1}` : "Path",
         element("span", "", sums.filter(Boolean).join(" · ")),
       ),
+      ...(path.signal ?? []).map((section) => element("small", "", describeSection(section))),
       path.budget_exhausted && element("small", "problem", "The work budget ran out: a better path may exist."),
       element("ol", "rows", ...path.hops.map((hop) => describeHop(hop, linkOf(network, hop), select))),
     );
   });
+}
+
+/** @param {Section} section */
+function describeSection({ from, to, gsnr_db: gsnr, required_db: required }) {
+  return `GSNR ${from} → ${to}: ${gsnr === undefined ? "unknown" : `${gsnr.toFixed(2)} dB`}, needs ${required.toFixed(2)}`;
 }
 
 /** @type {(hop: Hop, link: Link | undefined, select: (place: Link) => void) => HTMLElement} */

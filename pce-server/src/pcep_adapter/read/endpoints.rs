@@ -1,11 +1,12 @@
 //! END-POINTS, and what restricts each end (RFC 8779, 2.5; RFC 8780, 4.4).
 
-use gmpls::{Label, LabelSet, SignalledLabelSet, Subchannels};
+use gmpls::{LabelSet, SignalledLabelSet, Subchannels};
 use pce_service::{LabelRule, Links};
 use pcep::object::{EndPoints, ErrorCode, RpFlags};
 use pcep::tlv::Tlv;
 use rwa_core::{Signals, Stream};
 
+use super::labels::slots;
 use super::{Reader, Reading, Stop};
 
 /// The flags of a LABEL-SET TLV (RFC 8779, 2.5.2.5).
@@ -32,7 +33,7 @@ impl Reader<'_> {
         for tlv in tlvs {
             match tlv {
                 Tlv::LabelRequest { layer, payload } => {
-                    self.spec.layer.get_or_insert(layer.layer().or(Err(UNSUPPORTED_TLV))?.into());
+                    self.endpoint_layer.get_or_insert(layer.layer().or(Err(UNSUPPORTED_TLV))?.into());
                     // G-PID 0 is "unknown".
                     payloads.extend(Some(*payload).filter(|payload| payload.0 != 0));
                 }
@@ -47,6 +48,12 @@ impl Reader<'_> {
         if signals.clients.is_empty() {
             signals.clients = payloads;
         }
+        // One slot asks for a frequency slot channel of its width. BANDWIDTH, which is read later, wins.
+        if let Some([(width, centres)]) = allowed.first().map(|rule| &rule.slots[..])
+            && centres.len() == 1
+        {
+            self.spec.bandwidth.width = Some(*width);
+        }
         self.spec.labels.append(&mut allowed);
         Ok(signals)
     }
@@ -58,26 +65,31 @@ impl Reader<'_> {
         if set.grid().is_none() && !set.exclude {
             return Ok(());
         }
-        let limit = |labels: LabelSet| {
+        let limit = |labels: LabelSet, slots| {
             let mut limit = LabelRule::only(link.clone(), grid, labels);
+            limit.slots = slots;
             limit.stream = Some(if set.flags & UPSTREAM == 0 { Stream::Down } else { Stream::Up });
             (limit.exclude, limit.optional) = (set.exclude, set.flags & SUGGESTED != 0);
             limit
         };
-        let whole = limit(set.numbers());
-        if let (Subchannels::List(labels), false) = (&set.subchannels, set.exclude) {
-            if whole.optional {
-                let ordered = labels.iter().take(MAX_ORDERED_SUGGESTIONS.min(labels.len() - 1));
-                self.spec.labels.extend(ordered.map(|label| limit((label.n()..=label.n()).into())));
-            } else if let [Label::Flexi { width, .. }] = labels[..] {
-                // One slot tells its own width. BANDWIDTH, which is read later, wins.
-                self.spec.bandwidth.width = Some(width);
+        let all_slots = match &set.subchannels {
+            Subchannels::List(labels) => slots(labels.iter().copied()),
+            Subchannels::Range(first, last) => {
+                slots(first.or(*last)).into_iter().map(|(width, _)| (width, set.numbers())).collect()
             }
+        };
+        let mut whole = limit(set.numbers(), all_slots);
+        if let (Subchannels::List(labels), false, true) = (&set.subchannels, set.exclude, whole.optional) {
+            let ordered = labels.iter().take(MAX_ORDERED_SUGGESTIONS.min(labels.len() - 1));
+            self.spec.labels.extend(ordered.map(|&label| limit((label.n()..=label.n()).into(), slots([label]))));
         }
         match allowed.iter_mut().find(|earlier| earlier.stream == whole.stream) {
             _ if whole.exclude || whole.optional => self.spec.labels.push(whole),
             None => allowed.push(whole),
-            Some(earlier) if earlier.grid == grid => earlier.labels = earlier.labels.union(&whole.labels),
+            Some(earlier) if earlier.grid == grid => {
+                earlier.labels = earlier.labels.union(&whole.labels);
+                earlier.slots.append(&mut whole.slots);
+            }
             Some(_) => return Err(Stop::Unsupported(ErrorCode::LABEL_SET_NOT_MET)),
         }
         Ok(())

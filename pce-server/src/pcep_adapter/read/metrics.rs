@@ -4,7 +4,7 @@ use pcep::object::{ErrorCode, Metric, MetricType, Object};
 use rwa_core::{Bound, Cause, Cost};
 use smallvec::SmallVec;
 
-use super::{Reader, Reading, Stop, UNSUPPORTED};
+use super::{Reader, Reading, Stop, UNSUPPORTED, layer_metric};
 use crate::pcep_adapter::no_path::NoPathReply;
 
 /// The sum over links that a metric type stands for.
@@ -20,6 +20,10 @@ pub fn link_metric(kind: MetricType) -> Option<rwa_core::Metric> {
 
 /// The highest whole sum that a bound allows.
 pub(super) fn ceiling(object: &Object, value: f32) -> Reading<Cost> {
+    // Routers send such values for "no bound".
+    if (value.is_nan() || value < 0.0) && !object.mandatory {
+        return Err(UNSUPPORTED);
+    }
     if value.is_nan() {
         return Err(Stop::Invalid(ErrorCode::MALFORMED_OBJECT));
     }
@@ -41,7 +45,8 @@ impl Reader<'_> {
         }
         // Of several to minimise, a mandatory one wins, then one that is not there just for its value, then TE.
         metrics.sort_by_key(|(object, metric)| {
-            (!object.mandatory, metric.computed, link_metric(metric.kind), metric.kind, metric.bound)
+            let counts_layers = layer_metric(metric.kind, 0).is_some();
+            (!object.mandatory, metric.computed, counts_layers, link_metric(metric.kind), metric.kind, metric.bound)
         });
         let mut has_objective = false;
         for (object, metric) in metrics {
@@ -72,6 +77,9 @@ impl Reader<'_> {
                 depth.max = max;
             }
             (_, MetricType::SID_DEPTH, Some(depth)) if !self.in_set => depth.minimise = true,
+            (_, MetricType::ADAPTATIONS | MetricType::LAYERS, _) => {
+                self.read_layer_metric(object, metric, *has_objective)?
+            }
             (_, MetricType::DELAY_VARIATION | MetricType::LOSS, _) => {
                 return Err(Stop::Unsupported(ErrorCode::UNSUPPORTED_PERFORMANCE_CONSTRAINT));
             }

@@ -5,16 +5,19 @@
 
 mod endpoints;
 mod labels;
+mod layers;
 mod metrics;
 mod routes;
 mod set;
 mod signal;
 
+use gmpls::{Layer, Switching};
+pub(super) use layers::layer_metric;
 pub(super) use metrics::link_metric;
-use pce_service::{Cause, Detail, Part, PathSpec};
+use pce_service::{Cause, Detail, LayerName, Part, PathSpec};
 use pcep::Address;
 use pcep::object::{
-    Amount, Body, EndPoints, ErrorCode, Granularity, Lspa, MetricType, Object, ObjectClass, Rp, RpFlags,
+    Amount, Body, EndPoints, ErrorCode, Granularity, InterLayer, Lspa, MetricType, Object, ObjectClass, Rp, RpFlags,
 };
 use pcep::subobject::Element;
 use pcep::tlv::SetupType;
@@ -46,12 +49,23 @@ pub(super) struct ReplyForm {
     pub ipv6: bool,
     /// Whether each path is given with its bandwidth.
     pub is_split: bool,
+    /// Whether it has a WA object, and so is told where the signal is regenerated.
+    pub assigns_wavelengths: bool,
+    /// Its INTER-LAYER object, if it has one.
+    pub inter_layer: Option<InterLayer>,
     /// The metrics whose values the reply gives.
     pub reported: SmallVec<[MetricType; 8]>,
     /// The LSPA of the reply, if its protection attributes were used.
     pub protection: Option<Box<Lspa>>,
     /// The optional objects that were left out.
     pub ignored: Vec<Object>,
+}
+
+impl ReplyForm {
+    /// Whether a new lightpath is given as a loose hop, rather than by its route.
+    pub fn has_loose_lightpaths(&self) -> bool {
+        self.inter_layer.is_some_and(|asked| !asked.multi_layer)
+    }
 }
 
 /// Why a request does not reach the service.
@@ -90,6 +104,7 @@ enum Slot {
     Xro,
     LoadBalancing,
     InterLayer,
+    Adaptation,
     ExistingBandwidth,
     Rro,
 }
@@ -111,6 +126,7 @@ impl Slot {
             Body::Xro(_) => Self::Xro,
             Body::LoadBalancing(_) => Self::LoadBalancing,
             Body::InterLayer(_) => Self::InterLayer,
+            Body::AdaptationCapability(_) => Self::Adaptation,
             Body::Rro(_) => Self::Rro,
             _ => return None,
         })
@@ -126,7 +142,9 @@ struct Slots<'a> {
 impl<'a> Slots<'a> {
     fn new(peer: &Peer, objects: &'a [Object]) -> Reading<Self> {
         let mut slots = Self { objects: [None; Slot::COUNT], ignored: Vec::new() };
-        for object in objects.iter().filter(|object| !matches!(object.body, Body::Metric(_))) {
+        for object in
+            objects.iter().filter(|object| !matches!(object.body, Body::Metric(_)) && !says_nothing(peer, object))
+        {
             if !peer.gmpls && needs_gmpls(object) {
                 return Err(Stop::Invalid(ErrorCode::GMPLS_CAPABILITY_MISSING));
             }
@@ -152,7 +170,7 @@ impl<'a> Slots<'a> {
             if spare.mandatory {
                 return Err(Stop::Unsupported(code));
             }
-            slots.ignored.push(spare.clone());
+            slots.ignored.extend(may_be_given_back(spare).then(|| spare.clone()));
         }
         Ok(slots)
     }
@@ -160,6 +178,25 @@ impl<'a> Slots<'a> {
     fn get(&self, slot: Slot) -> Option<&'a Object> {
         self.objects[slot as usize]
     }
+}
+
+/// Whether a mandatory object can be passed over: an LSP object only names the LSP (RFC 8231, 7.3), and no request
+/// has a use for an ERO.
+fn says_nothing(peer: &Peer, object: &Object) -> bool {
+    match &object.body {
+        Body::Ero(ero) => ero.0.is_empty() || peer.policy.lenient,
+        Body::Unknown(raw) => (raw.class, raw.object_type) == (ObjectClass::LSP, 1) && object.mandatory,
+        _ => false,
+    }
+}
+
+/// An ignored object need not be given back (RFC 5440, 7.2), and these would be taken for a part of the answer.
+fn may_be_given_back(object: &Object) -> bool {
+    use ObjectClass as Class;
+    let of_answers = [Class::ERO, Class::NO_PATH, Class::PATH_KEY];
+    let of_monitoring = [Class::PROCESSING_TIME, Class::OVERLOAD];
+    let of_sessions = [Class::OPEN, Class::NOTIFICATION, Class::ERROR, Class::CLOSE];
+    ![&of_answers[..], &of_monitoring, &of_sessions].iter().any(|classes| classes.contains(&object.class()))
 }
 
 /// Whether an object is one of RFC 8779, or holds a TLV or subobject of it.
@@ -188,15 +225,26 @@ pub(super) fn part_of(object: &Object) -> Option<Part> {
     match object.body {
         Body::SwitchLayer(_) => Some(Part::Layer),
         Body::WavelengthAssignment(_) => Some(Part::Labels),
+        Body::AdaptationCapability(_) => Some(Part::ClientLayer),
         Body::Iro(_) => Some(Part::Via),
         Body::Xro(_) => Some(Part::Exclude),
         _ => None,
     }
 }
 
-/// Whether a part comes from an object that may be left out.
+/// Whether a part comes from an object that may be left out, or that only gives leave.
 pub(super) fn is_optional(objects: &[Object], part: Part) -> bool {
-    objects.iter().any(|object| !object.mandatory && part_of(object) == Some(part))
+    part == Part::InterLayer || objects.iter().any(|object| !object.mandatory && part_of(object) == Some(part))
+}
+
+/// As [`pcep::Request::check`], which refuses a mandatory LSP object since it does not decode one.
+pub(super) fn check(request: pcep::Request<'_>) -> Result<&Rp, ErrorCode> {
+    request.check().or_else(|code| {
+        let is_other = |object: &&Object| object.class() != ObjectClass::LSP;
+        let others: Vec<_> = request.objects.iter().filter(is_other).cloned().collect();
+        pcep::Request { head: request.head, objects: &others }.check()?;
+        request.head.get().ok_or(code)
+    })
 }
 
 /// Adds a request to `members`, without the optional objects of the parts that are dropped. `rules` are its set's.
@@ -207,7 +255,7 @@ pub(super) fn read(
     is_dropped: &dyn Fn(Part) -> bool,
     members: &mut Vec<PathSpec>,
 ) -> Reading<ReplyForm> {
-    let rp = request.check().map_err(Stop::Invalid)?;
+    let rp = check(request).map_err(Stop::Invalid)?;
     if let Some(&(_, code)) = UNSUPPORTED_FLAGS.iter().find(|(flags, _)| rp.flags.intersects(*flags)) {
         return Err(Stop::Unsupported(code));
     }
@@ -230,13 +278,19 @@ pub(super) fn read(
         }),
         ipv6: matches!(to, Address::Ip(address) if address.is_ipv6()),
         is_split: false,
+        assigns_wavelengths: false,
+        inter_layer: None,
         reported: SmallVec::new(),
         protection: None,
         ignored: std::mem::take(&mut slots.ignored),
     };
-    let mut reader = Reader { peer, rp, spec, form, in_set: rules.is_some(), old_labels: [None; 2] };
+    let mut reader =
+        Reader { peer, rp, spec, form, in_set: rules.is_some(), endpoint_layer: None, old_labels: [None; 2] };
     if rp.setup_type() == Some(SetupType::SEGMENT_ROUTING) {
         reader.ask_for_segments()?;
+    }
+    if let Some(&asked) = slots.get(Slot::InterLayer).and_then(Object::get) {
+        reader.read_inter_layer(asked, !is_dropped(Part::InterLayer));
     }
     for &object in slots.objects.iter().flatten() {
         if !object.mandatory && part_of(object).is_some_and(is_dropped) {
@@ -245,6 +299,7 @@ pub(super) fn read(
             reader.honour(object)?;
         }
     }
+    reader.settle_layer();
     reader.read_metrics(request.objects)?;
     reader.read_existing(&slots)?;
     reader.spec.objective = reader.form.goal.into();
@@ -261,11 +316,25 @@ struct Reader<'a> {
     spec: &'a mut PathSpec,
     form: ReplyForm,
     in_set: bool,
+    /// That of the first LABEL-REQUEST.
+    endpoint_layer: Option<LayerName>,
     /// The labels that the LSP has now at its source, downstream and upstream.
     old_labels: [Option<gmpls::Label>; 2],
 }
 
 impl Reader<'_> {
+    /// LABEL-REQUEST describes an endpoint, and cannot take a lightpath to another layer (RFC 8779, 2.5.2.4).
+    fn settle_layer(&mut self) {
+        let (spec, assigns) = (&mut *self.spec, self.form.assigns_wavelengths);
+        let is_lightpath =
+            assigns || spec.bandwidth.width.is_some() || spec.labels.iter().any(|rule| !rule.exclude && !rule.optional);
+        let implied = match self.endpoint_layer {
+            Some(LayerName(switching, _)) if is_lightpath && switching != Switching::Lsc => Some(Layer::LAMBDA.into()),
+            own => own.or(assigns.then_some(Layer::LAMBDA.into())),
+        };
+        spec.layer = spec.layer.or(implied);
+    }
+
     fn honour(&mut self, object: &Object) -> Reading {
         let may_skip = !object.mandatory && object.class() != ObjectClass::END_POINTS;
         let before = may_skip.then(|| Box::new((self.spec.clone(), self.form.clone())));
@@ -280,8 +349,10 @@ impl Reader<'_> {
             Body::ObjectiveFunction(function) => self.read_objective(function),
             Body::Iro(iro) => self.read_waypoints(iro),
             Body::Xro(xro) => self.read_exclusions(xro),
+            Body::LoadBalancing(balancing) if balancing.max_paths == 0 && may_skip => Err(UNSUPPORTED),
             Body::LoadBalancing(balancing) => self.read_load_balancing(balancing),
-            // INTER-LAYER only gives leave, and the rest describe the existing LSP.
+            Body::AdaptationCapability(wanted) => self.read_adaptation(*wanted),
+            // INTER-LAYER has been read, and the rest describe the existing LSP.
             _ => Ok(()),
         };
         match (outcome, before) {

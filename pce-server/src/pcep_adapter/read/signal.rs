@@ -1,8 +1,8 @@
-//! Which LSP is asked for: its layer, bandwidth and attributes.
+//! Which LSP is asked for: its bandwidth and attributes.
 
-use gmpls::{Encoding, LinkProtection, Rate, Switching, TrafficParameters};
-use pce_service::{Bandwidth, LayerName, Split};
-use pcep::object::{Amount, ErrorCode, LayerCodes, LoadBalancing, Lspa, ObjectiveFunction, SwitchLayer};
+use gmpls::{LinkProtection, Rate, TrafficParameters};
+use pce_service::{Bandwidth, Split};
+use pcep::object::{Amount, ErrorCode, LoadBalancing, Lspa, ObjectiveFunction};
 use pcep::tlv::{Protection, Tlv};
 use rwa_core::{Affinities, Gbps, SidDepth};
 
@@ -11,6 +11,8 @@ use crate::config::Goal;
 
 /// Shared, 1:1, 1+1 and enhanced protection (RFC 3471, 7.1).
 const PROTECTED: u8 = 0x3c;
+/// Extra traffic, and unprotected.
+const UNPROTECTED: u8 = 0x03;
 /// The highest of the end-to-end recovery types, of which an LSP has one (RFC 4872, 14.1).
 const LAST_RECOVERY_TYPE: u8 = 0x10;
 /// The types above this one protect with an LSP that is set up, and so not with a secondary one.
@@ -22,7 +24,7 @@ pub(super) fn read_amount(amount: &Amount, bidirectional: bool, into: &mut Bandw
     match amount {
         Amount::Rate(rate) => into.rate = gbps(Some(*rate)),
         Amount::Generalized { reverse: Some(_), .. } if !bidirectional => {
-            return Err(Stop::Invalid(ErrorCode::BAD_GENERALIZED_BANDWIDTH));
+            return Err(Stop::Unsupported(ErrorCode::BAD_GENERALIZED_BANDWIDTH));
         }
         Amount::Generalized { forward: forward @ TrafficParameters::Sson(width), reverse, .. } => {
             // Both directions of a path take one width.
@@ -68,20 +70,6 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// RFC 8282, 3.2
-    pub(super) fn read_switch_layer(&mut self, rules: &SwitchLayer) -> Reading {
-        let rows =
-            |include| rules.0.iter().filter(move |rule| rule.include == include).map(|rule| layer_name(rule.layer));
-        let mut included = rows(true);
-        let (first, None) = (included.next(), included.next()) else { return Err(UNSUPPORTED) };
-        if let Some(layer) = first {
-            self.spec.layer = Some(layer.ok_or(UNSUPPORTED)?);
-        }
-        // No LSP is of a layer that is unknown here.
-        self.spec.excluded_layers = rows(false).flatten().collect();
-        Ok(())
-    }
-
     pub(super) fn read_lspa(&mut self, lspa: &Lspa) -> Reading {
         let &Lspa { exclude_any, include_any, include_all, .. } = lspa;
         let spec = &mut *self.spec;
@@ -98,14 +86,22 @@ impl Reader<'_> {
             spec.protection = link_flags;
             // RFC 8779, 2.8: the reply gives the fields that were considered.
             let used = Protection { secondary, protecting, link_flags, ..Protection::default() };
-            self.form.protection = Some(Box::new(Lspa { tlvs: vec![Tlv::Protection(used)], ..lspa.clone() }));
+            let tlvs =
+                [Tlv::Protection(used)].into_iter().chain(lspa.is_enforced().then_some(Tlv::ProtectionEnforcement));
+            self.form.protection = Some(Box::new(Lspa { tlvs: tlvs.collect(), ..lspa.clone() }));
         }
-        if lspa.local_protection {
-            let acceptable = if spec.protection.0 == 0 { PROTECTED } else { spec.protection.0 & PROTECTED };
-            if acceptable == 0 {
-                return Err(Stop::Unsupported(ErrorCode::UNSUPPORTED_LINK_PROTECTION));
+        // RFC 9488, 5. With neither flag, a protected link is as good as any other.
+        match (lspa.local_protection, lspa.is_enforced()) {
+            (true, false) => spec.preferred_protection = LinkProtection(PROTECTED),
+            (is_protected, true) => {
+                let wanted = if is_protected { PROTECTED } else { UNPROTECTED };
+                let acceptable = if spec.protection.0 == 0 { wanted } else { spec.protection.0 & wanted };
+                if acceptable == 0 {
+                    return Err(Stop::Unsupported(ErrorCode::UNSUPPORTED_LINK_PROTECTION));
+                }
+                spec.protection = LinkProtection(acceptable);
             }
-            spec.protection = LinkProtection(acceptable);
+            (false, false) => {}
         }
         Ok(())
     }
@@ -126,10 +122,4 @@ impl Reader<'_> {
         (self.spec.split, self.form.is_split) = (Some(Split::new(balancing.max_paths, least)), true);
         Ok(())
     }
-}
-
-/// In SWITCH-LAYER, the encoding zero is any.
-fn layer_name(codes: LayerCodes) -> Option<LayerName> {
-    let encoding = if codes.encoding == 0 { None } else { Some(Encoding::from_code(codes.encoding)?) };
-    Some(LayerName(Switching::from_code(codes.switching)?, encoding))
 }

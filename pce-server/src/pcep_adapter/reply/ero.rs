@@ -1,6 +1,6 @@
-//! The forms of an ERO: whole, stitched, hidden behind a key, or as segments.
+//! The forms of an ERO: whole, stitched, over loose lightpaths, hidden behind a key, or as segments.
 
-use gmpls::{Grid, Label, LabelSet, LabelSetField};
+use gmpls::{BlockSet, Blocks, Grid, Label, LabelSet, LabelSetField, Processing, ResourceBlockInfo};
 use pce_service::{Address, AddressedHop, Arrival, Detail, Path, PathKey, PathSegment};
 use pcep::EroWriter;
 use pcep::subobject::{Component, Element, Hop, HopAttribute, Segment, Sid};
@@ -22,6 +22,7 @@ pub(super) struct Style {
     pub components: ComponentStyle,
     pub bidirectional: bool,
     pub ipv6: bool,
+    pub names_regenerators: bool,
 }
 
 pub(super) fn segments(path: &Path, ero: &mut EroWriter) {
@@ -29,7 +30,8 @@ pub(super) fn segments(path: &Path, ero: &mut EroWriter) {
 }
 
 pub(super) fn expansion(segment: &PathSegment, components: ComponentStyle, ero: &mut EroWriter) {
-    let style = Style { detail: segment.detail, components, bidirectional: segment.bidirectional, ipv6: false };
+    let &PathSegment { detail, bidirectional, names_regenerators, .. } = segment;
+    let style = Style { detail, components, bidirectional, ipv6: false, names_regenerators };
     segment.hops.iter().for_each(|hop| style.hop(hop, ero));
     style.arrival(segment.arrival, ero);
 }
@@ -43,6 +45,7 @@ pub(super) fn can_stitch(path: &Path) -> bool {
 impl Style {
     /// RFC 5520, 2.1: the key follows the router id of the node that is to expand it.
     pub fn hidden(self, ted: &Ted, path: &Path, PathKey { key, pce }: PathKey, ero: &mut EroWriter) {
+        self.departure(ted, path, ero);
         self.hop(&path.addressed_hop(ted, 0, self.ipv6), ero);
         ero.address(path.addressed_hop(ted, 1, self.ipv6).node.into());
         ero.hop(Hop::strict(Element::PathKey { key, pce }));
@@ -51,6 +54,7 @@ impl Style {
 
     pub fn open(self, ted: &Ted, path: &Path, stitches: bool, ero: &mut EroWriter) {
         let (hops, arrival, mut index) = (&path.route.hops, path.arrival(ted, self.ipv6), 0);
+        self.departure(ted, path, ero);
         while index < hops.len() {
             let hop = path.addressed_hop(ted, index, self.ipv6);
             let length = if stitches { flexi_segment(hops, index) } else { 0 };
@@ -70,6 +74,25 @@ impl Style {
             index += usize::from(self.detail == Detail::Nodes);
         }
         self.arrival(arrival, ero);
+    }
+
+    /// RFC 8282, 3.1: the node where a lightpath starts sets it up itself, and asks for its route then.
+    pub fn over_loose_lightpaths(self, ted: &Ted, path: &Path, ero: &mut EroWriter) {
+        let (count, arrival, mut index) = (path.route.hops.len(), path.arrival(ted, self.ipv6), 0);
+        let node = |index| if index < count { path.addressed_hop(ted, index, self.ipv6).node } else { arrival.node };
+        let mut is_there = false;
+        while index < count {
+            let lightpath = path.lightpaths.iter().find(|new| new.first_hop == index);
+            let next = lightpath.map_or(index + 1, |new| new.hops().end);
+            if lightpath.is_some() {
+                (!is_there && index > 0).then(|| ero.address(node(index).into()));
+                ero.hop(Hop::loose(node(next)));
+            } else if !is_there || self.detail != Detail::Nodes {
+                self.hop(&path.addressed_hop(ted, index, self.ipv6), ero);
+            }
+            (index, is_there) = (next, lightpath.is_some());
+        }
+        (!is_there).then(|| self.arrival(arrival, ero));
     }
 
     #[inline(always)]
@@ -92,13 +115,26 @@ impl Style {
         }
         if let Some(labels) = hop.usable_labels.as_ref().and_then(|usable| label_set(hop.label?, usable)) {
             let attributes = vec![HopAttribute::Allocation(WavelengthAllocation { explicit: false, link, labels })];
-            return ero.hop(Hop::strict(Element::HopAttributes { required: false, attributes }));
+            ero.hop(Hop::strict(Element::HopAttributes { required: false, attributes }));
+        } else {
+            if let Some(label) = hop.label {
+                ero.label(label, false);
+            }
+            if let Some(label) = hop.upstream_label {
+                ero.label(label, true);
+            }
         }
-        if let Some(label) = hop.label {
-            ero.label(label, false);
+        // RFC 7570, 2.3: it follows the labels.
+        if self.names_regenerators && hop.regenerators != [None; 2] {
+            let attributes = vec![regeneration(hop.regenerators)];
+            ero.hop(Hop::strict(Element::HopAttributes { required: true, attributes }));
         }
-        if let Some(label) = hop.upstream_label {
-            ero.label(label, true);
+    }
+
+    /// The add port, if it was chosen for the head-end.
+    fn departure(self, ted: &Ted, path: &Path, ero: &mut EroWriter) {
+        if let Some(port) = path.route.bank_ports[0].filter(|_| self.detail != Detail::Nodes) {
+            ero.address(to_wire(Address::Unnumbered(ted.node(path.request.source.node).router_id, port)));
         }
     }
 
@@ -111,6 +147,18 @@ impl Style {
         let (router, port) = arrival.drop_port.filter(|_| self.detail != Detail::Nodes)?;
         Some(to_wire(Address::Unnumbered(router, port)))
     }
+}
+
+/// RFC 7689, 4.2.1: one block with the I and O bits for both directions, or one with each bit.
+fn regeneration([down, up]: [Option<u32>; 2]) -> HopAttribute {
+    let block = |id: Option<u32>, input, output| {
+        let mut block = ResourceBlockInfo::new(BlockSet::new(Blocks::List(vec![id?]), false).ok()?);
+        (block.shared_input, block.shared_output) = (input, output);
+        block.processing.push(Processing::Regeneration { level: 3, selective: true });
+        Some(block)
+    };
+    let blocks = [block(down, true, down == up), block(up.filter(|_| down != up), false, true)];
+    HopAttribute::Processing(blocks.into_iter().flatten().collect())
 }
 
 /// The usable labels, or the lowest of them if a subobject cannot hold all.

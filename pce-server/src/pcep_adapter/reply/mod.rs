@@ -5,11 +5,11 @@ mod ero;
 use std::time::Duration;
 
 use bytes::BytesMut;
-use gmpls::{Rate, TrafficParameters};
+use gmpls::{Rate, TokenBucket, TrafficParameters};
 use pce_service::{Cause, Detail, Path};
 use pcep::object::{
-    Amount, Bandwidth, ErrorCode, Granularity, Metric, NoPath, Object, ObjectClass, Objective, ObjectiveFunction,
-    PcepError, Rp, RpFlags,
+    Amount, Bandwidth, ErrorCode, Granularity, InterLayer, Metric, NoPath, Object, ObjectClass, Objective,
+    ObjectiveFunction, PcepError, Rp, RpFlags, ServerIndication,
 };
 use pcep::tlv::Tlv;
 use pcep::{Message, MessageType, MessageWriter};
@@ -19,7 +19,7 @@ use super::Peer;
 use super::job::Outcome;
 use super::monitor::Probe;
 use super::no_path::NoPathReply;
-use super::read::{ReplyForm, link_metric};
+use super::read::{ReplyForm, layer_metric, link_metric};
 use super::verdict::Verdict;
 
 /// Where the answers of a job go.
@@ -73,15 +73,21 @@ impl Replies<'_> {
         let mut keys = Vec::new();
         if let Some(detail) = form.detail.filter(|_| policy.path_keys) {
             for path in paths {
-                let segment = Some(path.after_first_link(ted, detail, form.ipv6)).filter(|it| !it.hops.is_empty());
+                let mut segment = path.after_first_link(ted, detail, form.ipv6);
+                segment.names_regenerators = form.assigns_wavelengths;
+                let segment = Some(segment).filter(|it| !it.hops.is_empty());
                 let key = segment.map(|segment| adapter.service.hide(segment, *pce_id, policy.path_key_lifetime));
                 keys.push(key.map(|key| key.ok_or(Cause::Unavailable)).transpose()?);
             }
         }
         let may_stitch = policy.stitch && asked.flags.contains(RpFlags::LOOSE) && set.is_none() && keys.is_empty();
-        let stitches = may_stitch && matches!(paths, [path] if ero::can_stitch(path));
+        // The border node would find the slot held, and could not show that it is held for its LSP.
+        let stitches = may_stitch && !adapter.service.is_holding() && matches!(paths, [path] if ero::can_stitch(path));
         let mut rp = reply_rp(asked);
-        rp.flags.set(RpFlags::LOOSE, stitches);
+        let is_loose = form.has_loose_lightpaths() && paths.iter().any(|path| !path.lightpaths.is_empty());
+        rp.flags.set(RpFlags::LOOSE, stitches || is_loose);
+        // RFC 8282, 4.2: the paths of the server layer follow that of the client.
+        let servers: Vec<_> = paths.iter().filter(|_| !is_loose).flat_map(Path::server_paths).collect();
         // RFC 8779, 2.2: the granularity is given back only if it was honoured.
         let given = form.detail.map(|detail| match detail {
             Detail::Nodes => Granularity::Node,
@@ -94,13 +100,16 @@ impl Replies<'_> {
         }
 
         self.send(set.unwrap_or_default(), rp, |message, in_full| {
-            for (index, path) in paths.iter().enumerate() {
+            for (index, path) in paths.iter().chain(&servers).enumerate() {
+                let is_server = index >= paths.len();
                 message.explicit_route(|ero| {
                     let Some(detail) = form.detail else { return ero::segments(path, ero) };
                     let (components, bidirectional) = (policy.components, path.request.bidirectional);
-                    let style = ero::Style { detail, components, bidirectional, ipv6: form.ipv6 };
+                    let (ipv6, names_regenerators) = (form.ipv6, form.assigns_wavelengths);
+                    let style = ero::Style { detail, components, bidirectional, ipv6, names_regenerators };
                     match keys.get(index) {
                         Some(&Some(key)) => style.hidden(ted, path, key, ero),
+                        _ if is_loose => style.over_loose_lightpaths(ted, path, ero),
                         _ => style.open(ted, path, stitches, ero),
                     }
                 });
@@ -110,13 +119,26 @@ impl Replies<'_> {
                 if let Some(lspa) = form.protection.as_deref().filter(|_| in_full) {
                     message.object(&Object::optional(lspa.clone()));
                 }
-                if let Some(amount) = form.is_split.then_some(&path.request).and_then(amount_of) {
+                if let Some(amount) = (form.is_split || is_server).then_some(&path.request).and_then(amount_of) {
                     message.object(&Object::optional(Bandwidth::requested(amount)));
                 }
                 for &kind in form.reported.iter().filter(|_| in_full) {
-                    let sum = link_metric(kind).map(|metric| path.route.metric(ted, metric).0);
-                    let value = sum.unwrap_or(path.segments.len() as u64) as f32;
+                    let sum = link_metric(kind).map(|metric| path.route.known_metric(ted, metric).map(|sum| sum.0));
+                    let count = layer_metric(kind, path.lightpaths.len()).unwrap_or(path.segments.len());
+                    let Some(value) = sum.unwrap_or(Some(count as u64)).map(|sum| sum as f32) else {
+                        continue;
+                    };
                     message.object(&Object::optional(Metric { kind, bound: false, computed: true, value }));
+                }
+                if is_server {
+                    message.object(&Object::optional(ServerIndication {
+                        layer: path.route.layer.into(),
+                        tlvs: Vec::new(),
+                    }));
+                } else if let Some(asked) = form.inter_layer {
+                    let allowed = !path.lightpaths.is_empty();
+                    let (multi_layer, triggered) = (allowed && asked.multi_layer, allowed && asked.triggered);
+                    message.object(&Object::optional(InterLayer { allowed, multi_layer, triggered }));
                 }
             }
             for object in form.ignored.iter().filter(|_| in_full) {
@@ -188,7 +210,13 @@ impl Replies<'_> {
 /// The bandwidth of one path of a load-balanced request.
 fn amount_of(share: &Request) -> Option<Amount> {
     let width = share.width.map(|width| TrafficParameters::Sson(width).into());
-    width.or_else(|| Rate::from_gbps(share.rate?.0).map(Amount::Rate))
+    width.or_else(|| {
+        let [there, back] = [share.rate, share.reverse_rate].map(|rate| Rate::from_gbps(rate?.0));
+        let Some(back) = back else { return there.map(Amount::Rate) };
+        // RFC 8779, 2.3: without a reverse part it would be symmetric.
+        let [forward, reverse] = [there?, back].map(|rate| TrafficParameters::Intserv(TokenBucket::new(rate)));
+        Some(Amount::Generalized { forward, reverse: Some(reverse), tlvs: Vec::new() })
+    })
 }
 
 /// RFC 8408, 4: the path setup type is given back.

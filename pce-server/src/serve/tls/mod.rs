@@ -2,6 +2,7 @@
 
 pub mod pem;
 mod verifier;
+pub mod version_1;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, anyhow, bail};
-use rustls::RootCertStore;
 use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateRevocationListDer, PrivateKeyDer};
+use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, PrivateKeyDer};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{InconsistentKeys, RootCertStore};
 
 // ring builds with no tool but a C compiler. It is deprecated only for having no post-quantum key exchange.
 #[allow(deprecated)]
@@ -21,11 +21,25 @@ pub fn identity(certificate: &Path, key: &Path) -> anyhow::Result<Arc<SingleCert
     let chain = read(certificate, "certificate")?;
     let secret = read::<PrivateKeyDer>(key, "unencrypted private key")?.swap_remove(0);
     let (certificate, key) = (certificate.display(), key.display());
-    match CertifiedKey::from_der(chain, secret, &provider()) {
+    match certified(chain, secret) {
         Ok(identity) => Ok(Arc::new(identity.into())),
         Err(rustls::Error::InconsistentKeys(_)) => bail!("{key} is not the key of the certificate in {certificate}"),
         Err(error) => bail!("cannot use {certificate} with {key}: {error}"),
     }
+}
+
+fn certified(
+    chain: Vec<CertificateDer<'static>>,
+    secret: PrivateKeyDer<'static>,
+) -> Result<CertifiedKey, rustls::Error> {
+    let Some(public) = chain.first().and_then(super::version_1::key) else {
+        return CertifiedKey::from_der(chain, secret, &provider());
+    };
+    let key = provider().key_provider.load_private_key(secret)?;
+    if key.public_key().is_some_and(|own| own != public) {
+        return Err(InconsistentKeys::KeyMismatch.into());
+    }
+    Ok(CertifiedKey::new(chain, key))
 }
 
 pub fn authorities(path: &Path) -> anyhow::Result<Arc<RootCertStore>> {

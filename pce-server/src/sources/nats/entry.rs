@@ -5,6 +5,9 @@ use rand::RngExt;
 use rand::rngs::SmallRng;
 use serde::{Deserialize, Serialize};
 use ted_ingest::Change;
+use ted_ingest::store::Event;
+
+use super::lineage::{Lineage, Stamp};
 
 const FORMAT: u32 = 1;
 
@@ -25,6 +28,8 @@ pub struct Entry {
     pub version: u64,
     /// The fingerprint of the TED file that was last loaded.
     pub source: Option<String>,
+    /// The edits in the TED after this step. Release 0.1.0 does not write it.
+    pub lineage: Option<Lineage>,
     /// The latest snapshot.
     pub snapshot: Blob,
     /// The entry whose TED that snapshot holds.
@@ -32,12 +37,15 @@ pub struct Entry {
     /// The size of the changes since that snapshot.
     pub backlog_bytes: usize,
     pub step: Step,
+    /// What this step adds to the history of the entry before; or, if it replaces the TED, to that of its snapshot.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Event>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Step {
-    /// Changes, which the replica that sent them has found valid.
+    /// Changes, which the replica that sent them has found valid. None at all only raise the version.
     Changes(Vec<Change>),
     /// The snapshot is the new TED.
     Replace,
@@ -46,6 +54,8 @@ pub enum Step {
 }
 
 /// A TED file, cut into messages of the snapshot stream. Pieces of others may lie between them.
+///
+/// The first messages may hold its history, under a subject of their own. Release 0.1.0 takes them for others' pieces.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Blob {
     pub subject: String,
@@ -61,6 +71,20 @@ struct Envelope<Body> {
 }
 
 impl Entry {
+    /// An entry that does not tell its lineage counts as an edit of its own, unless it is the file that starts a stream.
+    pub fn lineage(&self) -> Lineage {
+        match &self.lineage {
+            Some(lineage) => lineage.clone(),
+            None if self.version == 1 && self.source.is_some() => Lineage::default(),
+            None => Lineage::default().with(Stamp { writer: self.position.id, version: self.version }),
+        }
+    }
+
+    /// Whether it is known to come after every edit in `earlier`.
+    pub fn builds_on(&self, earlier: &Self) -> bool {
+        (self.lineage.is_none() && self.after == Some(earlier.position)) || self.lineage().includes(&earlier.lineage())
+    }
+
     pub fn encode(&self) -> serde_json::Result<Vec<u8>> {
         serde_json::to_vec(&Envelope { format: FORMAT, entry: self })
     }
@@ -92,6 +116,16 @@ mod tests {
         let entry = Entry::decode(&Entry::decode(VERSION_1.as_bytes()).unwrap().encode().unwrap()).unwrap();
         assert_eq!((entry.position, entry.version), (Position { sequence: 8, id: 81 }, 5));
         assert!(matches!(entry.step, Step::Changes(changes) if changes.len() == 1));
+    }
+
+    #[test]
+    fn an_entry_without_a_lineage_has_edits_unless_it_is_a_first_file() {
+        let edited = Entry::decode(VERSION_1.as_bytes()).unwrap();
+        let seed = Entry { position: Position { sequence: 1, id: 11 }, after: None, version: 1, ..edited.clone() };
+        let position = Position { sequence: 9, id: 91 };
+        let next = Entry { position, after: Some(edited.position), version: 6, ..edited.clone() };
+        assert!(edited.builds_on(&seed) && !seed.builds_on(&edited));
+        assert!(next.builds_on(&edited) && !edited.builds_on(&next));
     }
 
     #[test]

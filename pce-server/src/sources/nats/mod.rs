@@ -2,7 +2,11 @@
 
 mod connect;
 mod entry;
+mod lineage;
 mod log;
+mod quota;
+mod rescue;
+mod snapshot;
 mod streams;
 
 use std::error::Error;
@@ -10,17 +14,19 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use async_nats::{ConnectError, ConnectErrorKind, Subscriber};
 use futures_util::StreamExt;
 use pce_service::{ChangeLog, Commit, Edit, LiveTed, Proposal, Refusal};
 use prometheus::IntGauge;
 use tokio::sync::{mpsc, oneshot, watch};
-use tokio::time::sleep;
+use tokio::time::{Instant, sleep, sleep_until};
 
+use super::Metrics;
 use crate::config::NatsSettings;
 use log::Log;
-use streams::{Streams, plain};
+use rescue::Rescue;
+use streams::Streams;
 
 /// How often the log is read without a notice, which makes up for lost ones and shows that NATS still answers.
 const POLL: Duration = Duration::from_secs(1);
@@ -43,25 +49,29 @@ struct Worker {
     up: IntGauge,
     live: Arc<LiveTed>,
     /// The TED file as it was at the start, until there is a shared TED.
-    file: Option<Edit>,
+    file: Option<Proposal>,
+    /// When the streams are next read and checked, whatever else happens.
+    next_poll: Instant,
 }
 
 impl NatsLog {
     /// A replica, with the task that runs it. NATS may be away; bad credentials or certificates are an error.
     pub async fn new(
         settings: &NatsSettings,
-        file: Option<Edit>,
+        file: Option<Proposal>,
         live: Arc<LiveTed>,
-        up: IntGauge,
+        metrics: &Metrics,
     ) -> anyhow::Result<(Self, impl Future<Output = ()> + use<>)> {
         let mut connection = match connect::options(settings)?.connect(settings.servers()?).await {
             Err(error) if !may_pass(&error) => return Err(plain(error).context("cannot connect to NATS")),
             connection => connection.map_err(plain),
         };
+        let rescue = Rescue::new(settings.rescue_dir.as_deref(), metrics.divergences.clone())?;
         let (sender, queue) = mpsc::channel(QUEUE);
         let trouble = watch::Sender::new(Some("the replica has not yet caught up with NATS".to_owned()));
         let replica = Self { queue: sender, trouble: trouble.subscribe() };
-        let (worker, settings) = (Worker { queue, trouble, up, live, file }, settings.clone());
+        let (up, settings) = (metrics.feed_up.clone(), settings.clone());
+        let worker = Worker { queue, trouble, up, live: live.clone(), file, next_poll: Instant::now() };
         let task = async move {
             loop {
                 let opened = async {
@@ -69,7 +79,7 @@ impl NatsLog {
                     anyhow::Ok((streams.notices().await?, streams))
                 };
                 match opened.await.context("NATS cannot be reached") {
-                    Ok((notices, streams)) => return worker.run(streams, notices).await,
+                    Ok((notices, streams)) => return worker.run(Log::new(streams, live, rescue), notices).await,
                     Err(error) => worker.report(Err(error)),
                 }
                 sleep(POLL).await;
@@ -96,23 +106,26 @@ impl ChangeLog for NatsLog {
 }
 
 impl Worker {
-    async fn run(mut self, streams: Streams, mut notices: Subscriber) {
-        let mut log = Log::new(streams, self.live.clone());
+    async fn run(mut self, mut log: Log, mut notices: Subscriber) {
         loop {
-            let result = self.keep_up(&mut log).await;
+            let is_poll = self.next_poll <= Instant::now();
+            let result = self.keep_up(&mut log, is_poll).await;
+            if is_poll {
+                self.next_poll = Instant::now() + POLL;
+            }
             self.report(result);
             self.refuse_queue_in_trouble();
             self.serve_until_doubt(&mut log, &mut notices).await;
         }
     }
 
-    /// Takes submissions until there is a reason to read the log: news, a failure, or a quiet spell.
+    /// Takes submissions until there is a reason to read the log: news, a failure, or the next poll.
     async fn serve_until_doubt(&mut self, log: &mut Log, notices: &mut Subscriber) {
         loop {
             let (proposal, reply) = tokio::select! {
                 Some(submission) = self.queue.recv() => submission,
                 Some(notice) = notices.next() => if log.has_read(&notice) { continue } else { return },
-                () = sleep(POLL) => return,
+                () = sleep_until(self.next_poll) => return,
             };
             let result = log.commit(proposal).await;
             let is_stored = result.is_ok();
@@ -135,22 +148,21 @@ impl Worker {
         }
     }
 
-    async fn keep_up(&mut self, log: &mut Log) -> anyhow::Result<()> {
+    async fn keep_up(&mut self, log: &mut Log, is_poll: bool) -> anyhow::Result<()> {
         log.streams.check_connection()?;
-        if self.trouble.borrow().is_some() {
+        let is_troubled = self.trouble.borrow().is_some();
+        if is_troubled {
             log.streams.create().await?;
         }
         log.catch_up().await?;
-        if log.head().is_none() {
-            if let Some(revision) = self.live.revision() {
-                tracing::warn!(version = revision.version, "the NATS stream is empty; filling it from this replica");
-                log.seed(Edit::Replace(revision.ted.clone())).await?;
-            } else if let Some(file) = self.file.clone() {
-                log.seed(file).await?;
-            }
+        if let (None, Some(file)) = (log.head(), &self.file) {
+            log.seed(file.clone()).await?;
+        }
+        if is_poll || is_troubled {
+            log.repair().await?;
         }
         if let Some(head) = log.head()
-            && let Some(Edit::Load { fingerprint, .. }) = self.file.take()
+            && let Some(Edit::Load { fingerprint, .. }) = self.file.take().map(|file| file.edit)
             && head.source != Some(fingerprint)
         {
             tracing::warn!("the shared TED does not stem from this TED file; send SIGHUP to replace it with the file");
@@ -181,4 +193,9 @@ fn may_pass(error: &ConnectError) -> bool {
     let cause = error.source().and_then(|source| source.downcast_ref::<io::Error>()).map(io::Error::kind);
     let is_bad_data = matches!(cause, Some(io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput));
     matches!(error.kind(), ConnectErrorKind::Dns | ConnectErrorKind::TimedOut | ConnectErrorKind::Io) && !is_bad_data
+}
+
+/// The errors of async-nats print their own sources, which a chain would print again.
+fn plain(error: impl Error) -> anyhow::Error {
+    anyhow!("{error}")
 }

@@ -143,16 +143,14 @@ impl<'a> Search<'a> {
         let (problem, edge) = (self.problem, self.problem.topology.edge(entry.edge));
         self.work.spend(1);
         entry.score = entry.score + problem.score(entry.edge);
-        if problem.variant.reach.is_some() {
-            entry.impairment = entry.impairment.plus(problem.impairment(entry.edge));
-        }
+        entry.impairment = entry.impairment.plus(problem.impairment(entry.edge));
         let to_source = self.bounds.least(edge.tail, entry.impairment).filter(|_| edge.tail != problem.destination);
         let Some(mut to_source) = to_source.filter(|rest| entry.score.cost() + rest <= self.memory.best.0.score.cost())
         else {
             return;
         };
         if self.tracks {
-            self.work.spend(STEPS_TO_TRACK);
+            self.work.spend(STEPS_TO_TRACK + self.tracker.steps_to_judge());
             let before = &self.memory.progress[entry.progress as usize];
             let Some(progress) = self.tracker.advance(before, entry.edge, regenerated) else { return };
             to_source = to_source.max(self.tracker.estimate(&progress, edge.tail));
@@ -211,7 +209,9 @@ impl<'a> Search<'a> {
         while let Some(other) = memory.settled.get(next as usize) {
             (next, compared) = (other.earlier, compared + 1);
             let is_ahead = other.score <= score
-                && progress.as_ref().is_none_or(|own| memory.progress[other.progress as usize].is_as_good_as(own));
+                && progress
+                    .as_ref()
+                    .is_none_or(|own| self.tracker.is_as_good(&memory.progress[other.progress as usize], own));
             preceded.but_for_impairment |= is_ahead;
             if !(is_ahead && other.impairment.is_no_worse_than(impairment)
                 || self.is_greedy && compared > GREEDY_VISITS)
@@ -244,7 +244,7 @@ impl<'a> Search<'a> {
         memory.places[vertex] = Place { generation: memory.generation, position: memory.settled.len() as u32 };
         if let Some(progress) = progress {
             memory.progress.push(progress);
-            self.work.spend(4 * STEPS_TO_TRACK);
+            self.work.spend(4 * (STEPS_TO_TRACK + self.tracker.steps_to_judge()));
         }
         let (own, progress) = (memory.keep(channels), memory.progress.len() as u32 - 1);
         memory.entries[index as usize] = Entry { channels: own, progress, ..entry };

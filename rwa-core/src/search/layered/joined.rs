@@ -72,7 +72,7 @@ pub(super) fn search<'a>(
             best = Some(best.map_or(found, |best| best.min(found)));
             continue;
         }
-        let progress = search.progress.get(index as usize).copied().unwrap_or(start);
+        let progress = search.progress.get(index as usize).unwrap_or(&start).clone();
         if search.is_beaten(arc.target(), channel, &progress) {
             continue;
         }
@@ -106,7 +106,7 @@ impl<'a> Search<'a> {
     fn is_beaten(&mut self, vertex: NodeIndex, channel: Channel, progress: &Progress) -> bool {
         let mut index = self.last_settled[self.state(vertex, channel)] as usize;
         while let Some(settled) = self.paths.get(index) {
-            if self.progress.get(index).is_none_or(|settled| settled.is_as_good_as(progress)) {
+            if self.progress.get(index).is_none_or(|settled| self.tracker.is_as_good(settled, progress)) {
                 return true;
             }
             self.effort += 1;
@@ -130,7 +130,8 @@ impl<'a> Search<'a> {
             return;
         }
         let regenerated = turn.is_some_and(|turn| turn.regenerates);
-        let advanced = if tracks { self.tracker.advance(progress, id, regenerated) } else { Some(*progress) };
+        let advanced = if tracks { self.tracker.advance(progress, id, regenerated) } else { Some(progress.clone()) };
+        self.effort += self.tracker.steps_to_judge();
         let Some(progress) = advanced else { return };
         let score = score + problem.score(id) + turn.map_or(Score::ZERO, |turn| turn.score);
         for channel in channels {
@@ -142,7 +143,7 @@ impl<'a> Search<'a> {
             self.queue.push(Reverse((score, self.paths.len() as u32)));
             self.paths.push(Path { arc, channel, onward, earlier: NO_PATH });
             self.effort += if tracks { 4 * PATHS_PER_STEP } else { PATHS_PER_STEP };
-            self.progress.extend(tracks.then_some(progress));
+            self.progress.extend(tracks.then(|| progress.clone()));
         }
     }
 

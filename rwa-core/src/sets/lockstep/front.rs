@@ -266,7 +266,7 @@ impl<'a> Front<'a> {
                     if backwards { passage.backward(before, channels) } else { passage.forward(before, channels) }
                 });
                 (passes && problem.narrow(edge, channels)).then_some(())?;
-                impairment = problem.variant.reach.map_or(impairment, |_| impairment.plus(problem.impairment(edge)));
+                impairment = impairment.plus(problem.impairment(edge));
             } else if problem.is_filtered() {
                 (!bits::is_empty(&problem.open(edge))).then_some(())?;
             } else {

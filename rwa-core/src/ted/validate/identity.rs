@@ -6,6 +6,7 @@ use std::fmt;
 use std::net::IpAddr;
 
 use super::{Part, Report};
+use crate::model::{composed, is_usable};
 use crate::{Direction, Interface, LinkId, Network, NodeId, Port};
 
 /// Where a link, or one of its components, names an interface.
@@ -27,6 +28,7 @@ impl fmt::Display for Mention {
 /// Checks for clashes, and returns every port in use, in order.
 pub(super) fn check(network: &Network, report: &mut Report) -> Vec<(NodeId, Port, Mention)> {
     let router_ids = check_nodes(network, report);
+    check_aliases(network, report);
     let mut ports = Vec::with_capacity(2 * network.links.len());
     let mut addresses: HashMap<IpAddr, Mention> = HashMap::new();
     for (node, interface, mention) in interfaces(network) {
@@ -94,6 +96,24 @@ fn check_nodes(network: &Network, report: &mut Report) -> HashMap<IpAddr, NodeId
         }
     }
     router_ids
+}
+
+fn check_aliases(network: &Network, report: &mut Report) {
+    if network.nodes.iter().all(|node| node.aliases.is_empty()) {
+        return;
+    }
+    let nodes = || (0..).map(NodeId).zip(&network.nodes);
+    let mut owners: HashMap<_, _> = nodes().map(|(id, node)| (composed(&node.name), id)).collect();
+    for (id, alias) in nodes().flat_map(|(id, node)| node.aliases.iter().map(move |alias| (id, alias))) {
+        let owner = *owners.entry(composed(alias)).or_insert(id);
+        report.on(Part::Node(id));
+        if !is_usable(alias) {
+            report.add("aliases", format!("{alias:?} is blank, or holds a control character"), "remove it");
+        } else if owner != id {
+            let problem = format!("{alias:?} also stands for {:?}", network.nodes[owner.index()].name);
+            report.add_clash(Part::Node(owner), "aliases", problem, "keep it for one of them");
+        }
+    }
 }
 
 fn interfaces(network: &Network) -> impl Iterator<Item = (NodeId, Interface, Mention)> {

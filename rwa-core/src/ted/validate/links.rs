@@ -35,6 +35,10 @@ pub(super) fn check_state(link: &Link, report: &mut Report) {
     }
     check_both_ways(&link.forward, link.reverse.as_ref(), report, check_attributes);
     for (index, fibre) in link.fibres.iter().enumerate() {
+        if fibre.busy && link.band.is_some() {
+            let key = if fibre.component.is_some() { format!("components[{index}].busy") } else { "busy".to_owned() };
+            report.add(key, "only a link without a grid is taken whole", "give `used`");
+        }
         let reverse = link.reverse.is_some().then_some(&fibre.reverse);
         check_both_ways(&fibre.forward, reverse, report, |way, spectrum, report| {
             let band = link.band.as_ref();
@@ -87,6 +91,7 @@ fn check_attributes(way: &str, attributes: &Attributes, report: &mut Report) {
     if length.is_some_and(|km| km.is_finite() && km > LONGEST_KM) {
         report.add(format_args!("{way}length_km"), "no fibre is this long", "give the length in kilometres");
     }
+    attributes.noise.iter().for_each(|noise| super::noise::check_link(way, noise, report));
     report.check_amounts(format_args!("{way}reservable_gbps"), attributes.reservable.map(|rate| rate.0));
     let unreserved = attributes.unreserved.iter().flat_map(|levels| levels.map(|rate| rate.0));
     report.check_amounts(format_args!("{way}unreserved_gbps"), unreserved);

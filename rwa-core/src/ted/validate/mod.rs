@@ -4,6 +4,7 @@ mod fault;
 mod identity;
 mod links;
 mod nodes;
+mod noise;
 mod typed;
 
 use std::collections::HashMap;
@@ -31,6 +32,7 @@ pub(super) fn network(network: &Network) -> Result<(), Vec<TypedFault>> {
     for (id, link) in (0..).map(LinkId).zip(&network.links) {
         links::check(link, network.band.as_ref(), report.on(Part::Link(id)));
     }
+    noise::check_network(network, &mut report);
     report.finish()
 }
 
@@ -62,6 +64,7 @@ fn check_modes(modes: &[Mode], report: &mut Report) {
         }
         report.check_amounts("gbps", [mode.rate.0]);
         report.check_amounts("reach_km", mode.reach.map(|reach| reach.0));
+        mode.transceiver.iter().for_each(|transceiver| noise::check_transceiver(transceiver, report));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::fmt::Display;
 
 use gmpls::LabelSet;
@@ -22,13 +23,15 @@ impl<'a> Bands<'a> {
         Self { network, ports, anywhere: OnceCell::new() }
     }
 
+    fn ports_of(&self, node: NodeId) -> impl Iterator<Item = &(NodeId, Port, Mention)> {
+        self.ports[self.ports.partition_point(|entry| entry.0 < node)..].iter().take_while(move |entry| entry.0 == node)
+    }
+
     /// The labels of the ports' links, and the network's own where the grid is the same.
     ///
     /// A port without a grid, such as an add/drop port, may see any label of the network.
     fn at(&self, node: NodeId, ports: Option<&PortSet>) -> Cow<'_, LabelSet> {
-        let of_node = &self.ports[self.ports.partition_point(|entry| entry.0 < node)..];
-        let named = of_node.iter().take_while(|entry| entry.0 == node);
-        let named = named.filter(|entry| ports.is_some_and(|ports| ports.contains(entry.1)));
+        let named = self.ports_of(node).filter(|entry| ports.is_some_and(|ports| ports.contains(entry.1)));
         let bands: Vec<_> = named.filter_map(|entry| self.network.links[entry.2.link.index()].band.as_ref()).collect();
         let port_count = |ports: &PortSet| ports.ranges().map(|range| u64::from(range.end() - range.start()) + 1).sum();
         if ports.map(port_count) == Some(bands.len() as u64) {
@@ -85,13 +88,52 @@ pub(super) fn check(id: NodeId, node: &Node, bands: &Bands<'_>, report: &mut Rep
             }
         }
     }
+    check_add_drop_ports(id, node, bands, report);
     check_state(node, report);
+}
+
+fn check_add_drop_ports(id: NodeId, node: &Node, bands: &Bands<'_>, report: &mut Report) {
+    let mut runs = Vec::new();
+    for (index, bank) in node.banks.iter().enumerate() {
+        let key = format_args!("add_drop[{index}].ports");
+        check_ports(key, Some(&bank.ports), report);
+        if let Some(&(_, port, _)) = bands.ports_of(id).find(|entry| bank.ports.contains(entry.1)) {
+            report.add(key, format!("a link ends at port {port}"), "give the link or the bank other ports");
+        }
+        runs.extend(bank.ports.ranges().map(|run| (run.into_inner(), index)));
+    }
+    runs.sort_unstable();
+    if let Some(&[(_, other), ((port, _), index)]) = runs.windows(2).find(|two| two[1].0.0 <= two[0].0.1) {
+        let problem = format!("port {port} is also in add_drop[{other}]");
+        report.add(format_args!("add_drop[{index}].ports"), problem, "put each port in one bank");
+    }
+    for (index, lit) in node.lit_ports.iter().enumerate() {
+        if bands.ports_of(id).any(|entry| entry.1 == lit.port) {
+            let problem = format!("a link ends at port {}", lit.port);
+            report.add(format_args!("lit_ports[{index}].port"), problem, "give the link's `used`");
+        }
+    }
 }
 
 pub(super) fn check_state(node: &Node, report: &mut Report) {
     for (index, pool) in node.pools.iter().enumerate().filter(|(_, pool)| pool.used > pool.count) {
         let problem = format!("{} are used of a pool of {}", pool.used, pool.count);
         report.add(format_args!("converters[{index}].used"), problem, "lower `used`, or raise `count`");
+    }
+    for (index, bank) in node.banks.iter().enumerate() {
+        if PortSet::from_ranges(bank.ports.ranges().chain(bank.busy.ranges())) != bank.ports {
+            let problem = format!("not all of {} are ports of the bank", bank.busy);
+            report.add(format_args!("add_drop[{index}].busy"), problem, format!("keep within {}", bank.ports));
+        }
+    }
+    let mut seen = HashSet::new();
+    for (index, lit) in node.lit_ports.iter().enumerate() {
+        let key = format_args!("lit_ports[{index}].port");
+        if node.bank_of(lit.port).is_some() {
+            report.add(key, format!("port {} is in a bank", lit.port), "give the bank's `busy` and `used`");
+        } else if !seen.insert((lit.port, lit.side)) {
+            report.add(key, format!("port {} is listed twice for this direction", lit.port), "join the two entries");
+        }
     }
 }
 

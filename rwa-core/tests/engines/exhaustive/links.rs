@@ -2,11 +2,11 @@
 
 use gmpls::{Encoding, Grid, Label, LabelSet, Layer, Switching, Width};
 use rwa_core::{
-    Attributes, Descriptor, Direction, Endpoint, FibreId, Gbps, Hop, Link, LinkId, Metric, Network, NodeId, Request,
-    Resource, Scope, Stream,
+    Attributes, Descriptor, Direction, Endpoint, FibreId, Gbps, Hop, Link, LinkId, Metric, Network, NodeId, Port,
+    Request, Resource, Scope, Stream,
 };
 
-use super::nodes::{Ports, Way};
+use super::nodes::{Ports, Way, spectrum_of};
 use super::rank::Colour;
 
 /// A fibre that the request may take in one direction.
@@ -148,6 +148,7 @@ pub fn steps<'a>(network: &Network, request: &Request, ports: &'a Ports, layer: 
 
         let mut with_rates = step.ways.iter().zip([request.rate, request.reverse_rate.or(request.rate)]);
         if step.switching.iter().any(Vec::is_empty)
+            || link.fibres[down.fibre.index()].busy
             || request.exclude.iter().any(|resource| step.takes(resource))
             || !with_rates.all(|(way, rate)| admits(way.attributes, request, layer, rate))
         {
@@ -160,11 +161,22 @@ pub fn steps<'a>(network: &Network, request: &Request, ports: &'a Ports, layer: 
                 (None, Some(port)) => ports.adds_or_drops(end.node, port, &step, hop),
                 (None, None) => true,
             });
+            hops.retain(|hop| !bank_ports(network, ports, end, &step, hop).is_empty());
         }
         step.hops = hops;
         steps.push(step);
     }
     steps
+}
+
+/// Each port of its banks that an end could take for a hop, or just `None` if it needs none.
+pub fn bank_ports(network: &Network, ports: &Ports, end: &Endpoint, step: &Step, hop: &Hop) -> Vec<Option<Port>> {
+    let banks = &network.nodes[end.node.index()].banks;
+    if banks.is_empty() || hop.label.is_none() || end.port.is_some() && pinned(network, end).is_none() {
+        return vec![None];
+    }
+    let all = banks.iter().flat_map(|bank| bank.ports.ranges()).flatten().map(Port);
+    all.filter(|&port| ports.adds_or_drops(end.node, port, step, hop)).map(Some).collect()
 }
 
 fn labelled_hops(step: &Step, request: &Request, ports: &Ports, layer: Layer, width: Width) -> Vec<Hop> {
@@ -212,7 +224,19 @@ fn keeps_limits(request: &Request, step: &Step, stream: Stream, label: Label) ->
     scopes.extend((step.tail == request.source.node).then_some(Scope::FirstLink));
     scopes.extend((step.head == request.destination.node).then_some(Scope::LastLink));
     request.label_limits.iter().all(|limit| {
-        let named = limit.labels.iter().any(|n| Colour::new(limit.grid, n) == Colour::of(Some(label)));
+        let slots = limit.slots.iter().flat_map(|(width, centres)| centres.iter().map(|n| limit.grid.label(n, *width)));
+        let mut theirs = slots
+            .chain(limit.labels.iter().filter(|_| limit.grid != Grid::Flexi).map(|n| limit.grid.label(n, Width::MIN)));
+        let centred = limit.labels.iter().any(|n| Colour::new(limit.grid, n) == Colour::of(Some(label)));
+        let named = match (limit.grid, label) {
+            (Grid::Flexi, _) if limit.slots.is_empty() => centred,
+            _ if limit.exclude => {
+                let (low, high) = spectrum_of(label);
+                theirs.map(spectrum_of).any(|(start, end)| start < high && low < end)
+            }
+            (Grid::Flexi, Label::Flexi { .. }) => theirs.any(|slot| slot == label),
+            _ => centred,
+        };
         limit.optional
             || !scopes.contains(&limit.scope)
             || limit.stream.unwrap_or(stream) != stream

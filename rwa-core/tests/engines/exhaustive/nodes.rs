@@ -67,6 +67,12 @@ fn edges(grid: Grid, n: i16) -> (f64, f64) {
     }
 }
 
+/// The edges in GHz of all that a label lights.
+pub fn spectrum_of(label: Label) -> (f64, f64) {
+    let own = footprint(label);
+    (edges(label.grid(), own.first().unwrap()).0, edges(label.grid(), own.last().unwrap()).1)
+}
+
 pub struct Ports<'a> {
     network: &'a Network,
     pub ways: Vec<Way<'a>>,
@@ -121,7 +127,9 @@ impl<'a> Ports<'a> {
                 }
                 _ => false,
             };
+            let signals: usize = mouth.lit.ranges().map(|run| run.len().div_ceil(footprint(label).len())).sum();
             let refused = off_step
+                || rule.max_signals.is_some_and(|max| signals as u32 + 1 > max)
                 || rule.labels.as_ref().is_some_and(|only| !within(label, only))
                 || lit.len() as u32 > rule.max_channels.unwrap_or(u32::MAX)
                 || (lit.first().unwrap()..=lit.last().unwrap()).len() as u32 > rule.max_range.unwrap_or(u32::MAX)
@@ -131,14 +139,32 @@ impl<'a> Ports<'a> {
     }
 
     fn is_taken_by_another(&self, mouth: &Mouth, set: &PortSet, label: Label) -> bool {
-        let own = footprint(label);
-        let (low, high) = (edges(label.grid(), own.first().unwrap()).0, edges(label.grid(), own.last().unwrap()).1);
+        let (low, high) = spectrum_of(label);
+        let clients = self.network.nodes[mouth.node.index()].lit_ports.iter();
+        let mut clients =
+            clients.filter(|it| it.side == mouth.side && set.contains(it.port) && mouth.names != [it.port]);
+        if clients.any(|client| self.meets(mouth.node, &client.labels, label)) {
+            return true;
+        }
         let mouths = self.ways.iter().flat_map(|way| [&way.start, &way.end]);
         mouths
             .filter(|other| (other.node, other.side) == (mouth.node, mouth.side))
             .filter(|other| other.names.iter().any(|name| set.contains(*name) && !mouth.names.contains(name)))
             .flat_map(|other| other.lit.iter().map(|n| edges(other.grid.unwrap(), n)))
             .any(|(start, end)| start < high && low < end)
+    }
+
+    /// The grid in which a node's add/drop ports count a label of `grid`.
+    fn counting(&self, node: NodeId, grid: Grid) -> Grid {
+        let mut links = self.network.links.iter().filter(|link| link.from.node == node || link.to.node == node);
+        let is_mixed = links.any(|link| link.band.as_ref().is_some_and(|band| band.grid != grid));
+        if is_mixed && grid != Grid::Cwdm { Grid::Flexi } else { grid }
+    }
+
+    /// Whether a label overlaps any of some that a node's add/drop ports count.
+    fn meets(&self, node: NodeId, lit: &LabelSet, label: Label) -> bool {
+        let ((low, high), grid) = (spectrum_of(label), self.counting(node, label.grid()));
+        lit.iter().map(|n| edges(grid, n)).any(|(start, end)| start < high && low < end)
     }
 
     /// Whether an exclusive set forbids `own`, given the way back of the same signal. Each is an entry and an exit.
@@ -178,6 +204,12 @@ impl<'a> Ports<'a> {
                     && pool.out_ports.iter().all(|ports| exit.is_among(ports))
                     && pool.in_labels.iter().all(|labels| within(arriving, labels))
                     && pool.out_labels.iter().all(|labels| within(leaving, labels))
+                    && pool.max_mbps.is_none_or(|max| {
+                        [request.rate, request.reverse_rate.filter(|_| request.bidirectional)]
+                            .iter()
+                            .flatten()
+                            .all(|rate| rate.0 * 1e3 <= max.into())
+                    })
                     && supports(&pool.signals, &request.source.signals)
                     && supports(&pool.signals, &request.destination.signals)
                 {
@@ -213,7 +245,24 @@ impl<'a> Ports<'a> {
 
     /// Whether the add/drop port of a node at one end of `step` takes the hop's signal.
     pub fn adds_or_drops(&self, node: NodeId, port: Port, step: &Step, hop: &Hop) -> bool {
-        let client = |side| Mouth { node, side, names: vec![port], grid: None, lit: LabelSet::new() };
+        let (own, like) = (&self.network.nodes[node.index()], hop.label);
+        let lit = |side| own.lit_ports.iter().find(|it| (it.port, it.side) == (port, side)).map(|it| &it.labels);
+        let client = |side| {
+            let lit = match lit(side).zip(like) {
+                Some((lit, like @ Label::Dwdm { .. })) => {
+                    (-400..400).filter(|&n| self.meets(node, lit, like.with_n(n))).collect()
+                }
+                other => other.map(|(lit, _)| lit.clone()).unwrap_or_default(),
+            };
+            Mouth { node, side, names: vec![port], grid: None, lit }
+        };
+        let is_free = |&(mouth, label): &Light| {
+            let Some(label) = label.filter(|_| mouth.names == [port]) else { return true };
+            match own.banks.iter().find(|bank| bank.ports.contains(port)) {
+                Some(bank) => !(bank.busy.contains(port) || bank.contention && self.meets(node, &bank.used, label)),
+                None => lit(mouth.side).is_none_or(|lit| !self.meets(node, lit, label)),
+            }
+        };
         let (add, drop) = (client(Side::In), client(Side::Out));
         let crossings: Vec<[Light; 2]> = (step.ways.iter().zip([hop.label, hop.upstream_label]))
             .map(|(way, label)| {
@@ -223,7 +272,9 @@ impl<'a> Ports<'a> {
             .collect();
         crossings.iter().enumerate().all(|(index, &own)| {
             let back = crossings.get(1 - index).copied();
-            own.iter().all(|&light| self.lets(light, None)) && !self.meets_itself(own, back) && self.is_switched(own)
+            own.iter().all(|light| is_free(light) && self.lets(*light, None))
+                && !self.meets_itself(own, back)
+                && self.is_switched(own)
         })
     }
 }

@@ -49,7 +49,10 @@ impl Rank {
             cost: route.cost,
             converters: route.converters(),
             unshared_labels: if request.backup { route.hops.iter().filter(is_unshared).count() } else { 0 },
-            mode_width: route.mode.map(|mode| network.modes[mode.index()].width),
+            mode_width: request.width.or(route.mode.map(|mode| network.modes[mode.index()].width)).or_else(|| {
+                let slot = route.hops.iter().find_map(|hop| hop.label.filter(|it| it.grid() == Grid::Flexi)?.width());
+                slot.or(super::widths(network, request).first().copied())
+            }),
             first_colour: Colour::of(route.hops[0].label),
         }
     }

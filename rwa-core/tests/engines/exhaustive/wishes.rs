@@ -12,6 +12,7 @@ pub fn with_wishes_granted(network: &Network, request: &Request) -> Request {
             granted = stricter;
         }
     };
+    wish(&|request| request.require_figures = true);
     for &resource in &request.avoid {
         wish(&|request| request.exclude.push(resource));
     }
@@ -22,6 +23,10 @@ pub fn with_wishes_granted(network: &Network, request: &Request) -> Request {
     }
     for (index, _) in request.label_limits.iter().enumerate().filter(|(_, limit)| limit.optional) {
         wish(&|request| request.label_limits[index].optional = false);
+    }
+    let both = request.preferred_protection.0 & if request.protection.0 == 0 { 0xff } else { request.protection.0 };
+    if both != 0 {
+        wish(&|request| request.protection.0 = both);
     }
     granted
 }

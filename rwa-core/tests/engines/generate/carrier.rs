@@ -62,6 +62,7 @@ impl Generator {
             network.nodes[node.index()] = self.roadm(&network, node);
         }
         self.share_risks(&mut network);
+        self.add_noise(&mut network);
         network
     }
 

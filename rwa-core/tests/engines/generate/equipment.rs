@@ -2,8 +2,8 @@
 
 use gmpls::{ClientSignal, Grid, InterfaceClass, Width};
 use rwa_core::{
-    Band, Direction, Gbps, Kilometres, Matrix, MatrixId, MatrixPair, Mode, Network, Node, NodeId, Pool, Port, PortSet,
-    Restriction, Side, Signals, SlotGranularity,
+    Band, Bank, Direction, Gbps, Kilometres, LitPort, Matrix, MatrixId, MatrixPair, Mode, Network, Node, NodeId, Pool,
+    Port, PortSet, Restriction, Side, Signals, SlotGranularity,
 };
 
 use super::{Feature, Generator};
@@ -45,6 +45,32 @@ impl Generator {
         node
     }
 
+    pub(super) fn take_ports(&mut self, network: &mut Network) {
+        for id in (0..network.nodes.len() as u32).map(NodeId) {
+            let mut grids =
+                ports(network, id).into_iter().skip(ADD_DROP.len()).filter_map(|(_, band)| Some(band?.grid));
+            let grid = grids.next().filter(|&first| grids.all(|grid| grid == first)).unwrap_or(Grid::Flexi);
+            let (band, node) = (self.band(grid), &mut network.nodes[id.index()]);
+            let [one, other] = ADD_DROP;
+            for ports in
+                self.pick(&[&[][..], &[], &[&[one, other][..]], &[&[one, other]], &[&[one], &[other]], &[&[one]]])
+            {
+                let mut bank = Bank::default();
+                bank.ports = ports.iter().copied().collect();
+                bank.busy = ports.iter().copied().filter(|_| self.chance(0.1)).collect();
+                (bank.contention, bank.used) = (self.chance(0.6), self.labels(&band, 0.2));
+                node.banks.push(bank);
+            }
+            for (port, side) in ADD_DROP.into_iter().flat_map(|port| [(port, Side::In), (port, Side::Out)]) {
+                if node.bank_of(port).is_none() && self.chance(0.4) {
+                    node.lit_ports.push(LitPort::new(port, side, self.labels(&band, 0.25)));
+                }
+            }
+        }
+        let grey = network.links.iter_mut().filter(|link| link.band.is_none());
+        grey.flat_map(|link| &mut link.fibres).for_each(|fibre| fibre.busy = self.chance(0.2));
+    }
+
     /// Some of the ports, and at least one.
     fn port_set(&mut self, ports: &[(Port, Option<&Band>)], chance: f64) -> PortSet {
         let one = self.pick(ports).0;
@@ -79,7 +105,10 @@ impl Generator {
         };
         match self.number(0..=6) {
             0 | 1 => rule.labels = Some(self.some_labels(band, 0.65)),
-            2 => rule.max_channels = near_size(self, band.labels.len()),
+            2 => match near_size(self, band.labels.len())? {
+                odd if odd % 2 == 1 && band.grid == Grid::Flexi => rule.max_signals = Some(1 + odd % 5),
+                max => rule.max_channels = Some(max),
+            },
             3 => rule.max_range = near_size(self, (band.labels.first()?..=band.labels.last()?).len()),
             4 if band.grid == Grid::Flexi => {
                 let [width_step, min_width] = [[1, 1, 2], [1, 2, 4]].map(|widths| self.width(&widths));
@@ -116,6 +145,7 @@ impl Generator {
         }
         pool.regenerator = self.uses(Feature::Modes, 0.7);
         pool.signals = self.signals(0.5);
+        pool.max_mbps = (pool.count == 3).then_some(40_000);
         pool
     }
 

@@ -3,6 +3,7 @@
 mod carrier;
 mod equipment;
 mod links;
+mod noise;
 mod requests;
 mod spectrum;
 
@@ -46,8 +47,14 @@ pub enum Feature {
     LabelLimits,
     /// What a request only prefers.
     Wishes,
+    /// Add/drop banks, lit add/drop ports and grey links that are taken.
+    PortsInUse,
     /// In a carrier's network: fibres of one bundle that matrices and pools treat differently.
     UnlikeFibres,
+    /// For modes: GSNR needs, and the noise of links and nodes.
+    Noise,
+    /// With noise: dispersions, polarisation dependent loss and their penalties.
+    Distortion,
 }
 
 impl Feature {
@@ -56,7 +63,7 @@ impl Feature {
         Self::ExtremeCosts, Self::Asymmetry, Self::WideBand, Self::Grids, Self::GreyLinks, Self::Matrices,
         Self::Restrictions, Self::Pools, Self::Bundles, Self::Summaries, Self::LabelClasses, Self::Layers, Self::Modes,
         Self::Signals, Self::EndPorts, Self::SplitLabels, Self::Constraints, Self::Waypoints, Self::LabelLimits,
-        Self::Wishes,
+        Self::Wishes, Self::PortsInUse,
     ];
 }
 
@@ -139,8 +146,12 @@ impl Generator {
         for node in 0..nodes {
             network.nodes[node as usize] = self.equipped_node(&network, NodeId(node));
         }
+        if self.has(Feature::PortsInUse) {
+            self.take_ports(&mut network);
+        }
         if self.has(Feature::Modes) {
             network.modes = (0..self.number(1..=4)).map(|index| self.mode(index)).collect();
+            self.add_noise(&mut network);
         }
         network
     }

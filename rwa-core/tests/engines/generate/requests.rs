@@ -1,6 +1,6 @@
 //! Requests, alone and in sets.
 
-use gmpls::{LinkProtection, Priority};
+use gmpls::{Grid, Label, LinkProtection, Priority};
 use rwa_core::{
     Bound, Cost, Direction, Diversity, FibreId, LabelLimit, LinkId, Metric, Network, NodeId, Request, Resource, Scope,
     Stream, Synchronised, Waypoint,
@@ -30,6 +30,7 @@ impl Generator {
             end.signals = self.signals(0.5);
         }
         self.choose_signal(&mut request);
+        self.ask_for_quality(network, &mut request);
         if self.has(Constraints) {
             self.constrain(network, &mut request);
         }
@@ -41,6 +42,7 @@ impl Generator {
         }
         if self.uses(Wishes, 0.7) {
             request.avoid = self.several(1..=3, |this| this.resource(network));
+            request.preferred_protection = LinkProtection(self.pick(&[0, 0, 0x10, 0x3c]));
         }
         request
     }
@@ -49,7 +51,7 @@ impl Generator {
         request.split_labels = self.uses(SplitLabels, 0.7);
         request.bidirectional = request.split_labels || self.chance(0.35);
         request.layer = self.uses(Layers, 0.7).then_some(self.layer);
-        if !self.has(Layers) && self.uses(Grids, if self.has(Modes) { 0.15 } else { 0.5 }) {
+        if !self.has(Layers) && self.uses(Grids, if self.has(Modes) { 0.25 } else { 0.5 }) {
             request.width = Some(self.width(&[1, 2, 2, 3, 4, 4, 5, 8]));
         }
         if self.uses(Layers, 0.7) || self.uses(Modes, 0.9) {
@@ -145,6 +147,13 @@ impl Generator {
         } else {
             LabelLimit::except(scope, grid, self.labels(&self.band(grid), 0.35))
         };
+        if grid == Grid::Flexi && self.chance(0.6) {
+            let (centres, widths) = (std::mem::take(&mut limit.labels), [self.width(&[2, 4]), self.width(&[1, 3, 4])]);
+            // An excluded slot takes much of a small band.
+            for n in centres.iter().step_by(if limit.exclude { 5 } else { 1 }) {
+                limit.insert(Label::Flexi { n, width: self.pick(&widths) });
+            }
+        }
         limit.stream = self.pick(&[None, None, Some(Stream::Down), Some(Stream::Up)]);
         limit.optional = self.uses(Wishes, 0.6);
         limit

@@ -11,7 +11,9 @@ use rwa_core::{
 
 use super::{BadGrid, Resolver, Socket};
 use crate::format::entries::{AttributeKeys, ComponentEntry, DescriptorEntry, LabelKeys, LinkEntry};
+use crate::format::named::Named;
 use crate::format::names::ProtectionName;
+use crate::format::noise::NoiseEntry;
 use crate::format::sets::CountsEntry;
 
 /// What a link's entry refers to.
@@ -34,7 +36,7 @@ impl Resolver {
             self.refuse_way_back("reverse");
         }
         let reverse_labels = reverse.map(|reverse| reverse.label_keys()).unwrap_or_default();
-        let fibres = match &entry.components {
+        let mut fibres = match &entry.components {
             None => vec![self.fibre("", entry.label_keys(), reverse_labels, known_band)],
             Some(components) => {
                 if entry.label_keys() != LabelKeys::default() || reverse_labels != LabelKeys::default() {
@@ -44,6 +46,7 @@ impl Resolver {
                 numbered.map(|(index, component)| self.component(index, component, one_way, known_band)).collect()
             }
         };
+        fibres.iter_mut().for_each(|fibre: &mut Fibre| fibre.busy |= entry.busy == Some(true));
         if entry.iscd.is_some() && entry.from_iscd.is_some() && entry.to_iscd.is_some() {
             self.refuse("iscd", "both ends have descriptors of their own", "leave it out");
         }
@@ -53,8 +56,8 @@ impl Resolver {
             end.descriptors = own.as_ref().or(entry.iscd.as_ref()).into_iter().flatten().map(descriptor).collect();
             end
         };
-        let from = end(setting.from, self.interface("from", entry.from_port, &entry.from_address), &entry.from_iscd);
-        let to = end(setting.to, self.interface("to", entry.to_port, &entry.to_address), &entry.to_iscd);
+        let from = end(setting.from, self.interface("from", &entry.from_port, &entry.from_address), &entry.from_iscd);
+        let to = end(setting.to, self.interface("to", &entry.to_port, &entry.to_address), &entry.to_iscd);
         let mut link = Link::new(from, to, band.ok().flatten());
         link.fibres = fibres;
         link.forward = attributes(entry.attribute_keys(), &Attributes::default());
@@ -62,7 +65,7 @@ impl Resolver {
         link.reverse = (!one_way).then(|| attributes(reverse_keys, &link.forward));
         let open = Socket::all(&link).filter(|open| {
             let component = open.fibre.and_then(|index| entry.components.as_ref()?.get(index));
-            let (from, to) = component.map_or((entry.from_port, entry.to_port), |it| (it.from_port, it.to_port));
+            let (from, to) = component.map_or((&entry.from_port, &entry.to_port), |it| (&it.from_port, &it.to_port));
             if open.outgoing == Direction::Forward { from } else { to }.is_none()
         });
         let open = open.collect();
@@ -73,10 +76,10 @@ impl Resolver {
         self.refuse(key, "a one-way link has no way back", "leave out `reverse` or `one_way`");
     }
 
-    fn interface(&mut self, end: impl Display, port: Option<u32>, address: &Option<String>) -> Interface {
+    fn interface(&mut self, end: impl Display, port: &Option<Named>, address: &Option<String>) -> Interface {
         let key = format_args!("{end}_address");
         let address = address.as_ref().and_then(|text| self.address(key, text, "IP", "192.0.2.1 or 2001:db8::1"));
-        Interface { port: Port(port.unwrap_or_default()), address }
+        Interface { port: Port(port.as_ref().map_or(0, Named::number)), address }
     }
 
     fn component(
@@ -93,11 +96,12 @@ impl Resolver {
         }
         let reverse_labels = reverse.map(|reverse| reverse.label_keys()).unwrap_or_default();
         let mut fibre = self.fibre(prefix, entry.label_keys(), reverse_labels, band);
+        fibre.busy = entry.busy == Some(true);
         fibre.forward.up = entry.up.unwrap_or(true);
         fibre.reverse.up = reverse.and_then(|reverse| reverse.up).unwrap_or(fibre.forward.up);
         fibre.component = Some(Component {
-            from: self.interface(format_args!("{prefix}from"), entry.from_port, &entry.from_address),
-            to: self.interface(format_args!("{prefix}to"), entry.to_port, &entry.to_address),
+            from: self.interface(format_args!("{prefix}from"), &entry.from_port, &entry.from_address),
+            to: self.interface(format_args!("{prefix}to"), &entry.to_port, &entry.to_address),
         });
         fibre
     }
@@ -173,8 +177,10 @@ fn attributes(keys: AttributeKeys<'_>, base: &Attributes) -> Attributes {
     all.igp_metric = keys.igp_metric.unwrap_or(base.igp_metric);
     all.delay_us = keys.delay_us.unwrap_or(base.delay_us);
     all.length = keys.length_km.map_or(base.length, |km| km.map(Kilometres));
+    all.noise = keys.noise.map_or_else(|| base.noise.clone(), |noise| noise.map(NoiseEntry::noise));
     all.admin_groups = keys.admin_groups.unwrap_or(base.admin_groups);
-    all.srlgs = keys.srlgs.map_or_else(|| base.srlgs.clone(), |srlgs| srlgs.iter().copied().map(Srlg).collect());
+    all.srlgs =
+        keys.srlgs.map_or_else(|| base.srlgs.clone(), |srlgs| srlgs.iter().map(Named::number).map(Srlg).collect());
     all.protection = keys.protection.map_or(base.protection, ProtectionName::join);
     all.reservable = keys.reservable_gbps.map_or(base.reservable, |rate| rate.map(Gbps));
     all.unreserved = match keys.unreserved_gbps {

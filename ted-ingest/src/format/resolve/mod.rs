@@ -13,6 +13,7 @@ use gmpls::{Grid, LabelSet, Spacing, Width};
 pub(crate) use link::{LinkSetting, counts_within};
 pub(crate) use node::NodeSetting;
 pub(crate) use ports::{Socket, lowest_free_port};
+use qot::Transceiver;
 use rwa_core::{Band, Fault, Gbps, Kilometres, Mode, NodeId};
 
 use super::entries::{GridEntry, ModeEntry};
@@ -98,6 +99,19 @@ impl Resolver {
     pub fn mode(&mut self, entry: ModeEntry) -> Mode {
         let mut mode = Mode::new(entry.name, Gbps(entry.gbps), self.width("width_ghz", Some(entry.width_ghz)));
         mode.reach = entry.reach_km.map(Kilometres);
+        let has_details = entry.margin_db.or(entry.gbaud).or(entry.tx_osnr_db).is_some()
+            || entry.noise_table.is_some()
+            || entry.penalties.is_some();
+        if has_details && entry.min_gsnr_db.is_none() {
+            self.refuse("min_gsnr_db", "the mode's other keys on signal quality mean nothing without it", "add it");
+        }
+        mode.noise_table = entry.noise_table;
+        mode.transceiver = entry.min_gsnr_db.map(|least_gsnr_db| {
+            let mut needs = Transceiver::new(least_gsnr_db);
+            (needs.margin_db, needs.gbaud) = (entry.margin_db.unwrap_or_default(), entry.gbaud);
+            (needs.tx_osnr_db, needs.penalties) = (entry.tx_osnr_db, entry.penalties.unwrap_or_default().penalties());
+            needs
+        });
         mode
     }
 

@@ -5,12 +5,14 @@ use std::net::Ipv4Addr;
 
 use gmpls::{ClientSignal, Grid, InterfaceClass, LabelSet};
 use rwa_core::{
-    Matrix, MatrixId, MatrixPair, Node, Pool, Port, PortSet, Position, Restriction, Sid, Signals, SlotGranularity,
+    Bank, LitPort, Matrix, MatrixId, MatrixPair, Node, Pool, Port, PortSet, Position, Restriction, Sid, Side, Signals,
+    SlotGranularity,
 };
 
 use super::{BadGrid, Resolver};
 use crate::format::SLICE_GHZ;
-use crate::format::entries::{ClassEntry, MatrixEntry, NodeEntry, PoolEntry, RestrictionEntry, SlotsEntry};
+use crate::format::entries::{BankEntry, ClassEntry, MatrixEntry, NodeEntry, PoolEntry, RestrictionEntry, SlotsEntry};
+use crate::format::noise::CrossingsEntry;
 use crate::format::sets::SetEntry;
 
 /// The grids in which a node's frequencies count.
@@ -30,6 +32,11 @@ impl NodeSetting<'_> {
         let mut grids = self.ports.iter().filter(|&&(port, _)| !any_named || is_named(port)).map(|&(_, grid)| grid);
         Ok(grids.next().map_or(top_level, |first| grids.all(|grid| grid == first).then_some(first)))
     }
+
+    /// The grid in which add/drop ports count.
+    pub fn add_drop_grid(&self) -> Result<Option<Grid>, BadGrid> {
+        Ok(self.grid_at(None)?.or(Some(Grid::Flexi)))
+    }
 }
 
 impl NodeEntry {
@@ -37,7 +44,9 @@ impl NodeEntry {
     pub(crate) fn needs_grids(&self) -> bool {
         let restricted = self.restrictions.iter().flatten().map(|restriction| &restriction.labels);
         let converted = self.converters.iter().flatten().flat_map(|pool| [&pool.in_labels, &pool.out_labels]);
-        restricted.chain(converted).flatten().any(SetEntry::needs_grid)
+        let banked = self.add_drop.iter().flatten().map(|bank| &bank.used);
+        let lit = self.lit_ports.iter().flatten().map(|lit| &lit.used);
+        restricted.chain(converted).chain(banked).flatten().chain(lit).any(SetEntry::needs_grid)
     }
 }
 
@@ -47,14 +56,35 @@ impl Resolver {
         let mut node = Node::new(&entry.name, router_id.unwrap_or(Ipv4Addr::UNSPECIFIED));
         node.router_id_v6 =
             entry.router_id_v6.as_ref().and_then(|text| self.address("router_id_v6", text, "IPv6", "2001:db8::1"));
+        node.aliases = entry.aliases.clone().unwrap_or_default();
+        node.port_names = self.names("port_names", entry.port_names.as_ref(), Port);
         node.position = entry.position.map(|[longitude, latitude]| Position { longitude, latitude });
         node.sid = entry.sid.map(Sid);
+        node.crossings = entry.noise.as_ref().map(CrossingsEntry::crossings);
         node.signals = signals(&entry.interface_classes, &entry.client_signals);
         node.matrices = numbered(&entry.matrices).map(|(index, matrix)| self.matrix(index, matrix)).collect();
         node.restrictions =
             numbered(&entry.restrictions).map(|(index, it)| self.restriction(index, it, setting)).collect();
         node.pools = numbered(&entry.converters).map(|(index, pool)| self.pool(index, pool, setting)).collect();
+        node.banks = numbered(&entry.add_drop).map(|(index, bank)| self.bank(index, bank, setting)).collect();
+        for (index, lit) in numbered(&entry.lit_ports) {
+            let labels =
+                self.labels(format_args!("lit_ports[{index}].used"), &Some(lit.used.clone()), setting.add_drop_grid());
+            let only = lit.direction.unwrap_or_default().value();
+            let sides = [Side::In, Side::Out].into_iter().filter(|&side| only.is_none_or(|only| only == side));
+            node.lit_ports
+                .extend(sides.map(|side| LitPort::new(Port(lit.port), side, labels.clone().unwrap_or_default())));
+        }
         node
+    }
+
+    fn bank(&mut self, index: usize, entry: &BankEntry, setting: &NodeSetting<'_>) -> Bank {
+        let (place, mut bank) = (format_args!("add_drop[{index}]"), Bank::default());
+        bank.ports = self.ports(format_args!("{place}.ports"), &entry.ports);
+        bank.busy = entry.busy.as_ref().map(|busy| self.ports(format_args!("{place}.busy"), busy)).unwrap_or_default();
+        bank.contention = entry.contention == Some(true);
+        bank.used = self.labels(format_args!("{place}.used"), &entry.used, setting.add_drop_grid()).unwrap_or_default();
+        bank
     }
 
     fn matrix(&mut self, index: usize, entry: &MatrixEntry) -> Matrix {
@@ -75,6 +105,7 @@ impl Resolver {
         let grid = setting.grid_at(Some(&restriction.ports));
         restriction.labels = self.labels(format_args!("{place}.labels"), &entry.labels, grid);
         restriction.max_channels = entry.max_channels;
+        restriction.max_signals = entry.max_signals;
         restriction.max_range = entry.max_range;
         restriction.exclusive = entry.exclusive == Some(true);
         restriction.slots = entry.slots.as_ref().map(|slots| self.slots(format_args!("{place}.slots"), slots));
@@ -108,6 +139,11 @@ impl Resolver {
         pool.used = entry.used.unwrap_or_default();
         pool.cost = entry.cost.unwrap_or_default();
         pool.regenerator = entry.regenerator == Some(true);
+        pool.block_id = entry.block_id;
+        pool.max_mbps = entry.max_gbps.map(|gbps| (gbps * 1e3).round() as u32);
+        if entry.max_gbps.is_some_and(|gbps| gbps < 0.0) {
+            self.refuse(format_args!("converters[{index}].max_gbps"), "the rate is negative", "give zero or more");
+        }
         pool.signals = signals(&entry.interface_classes, &entry.client_signals);
         pool
     }

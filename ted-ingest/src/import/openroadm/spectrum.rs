@@ -2,15 +2,13 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
-use gmpls::{Grid, LabelSet};
+use gmpls::{Grid, LabelSet, Width};
 use rwa_core::{Band, Fault};
 use serde_json::Value;
 
 use crate::format::SLICE_GHZ;
 use crate::import::json::Lenient;
-
-/// 191.325 to 196.125 THz, which OpenROADM calls `cband`.
-const C_BAND: std::ops::RangeInclusive<i16> = -284..=483;
+use crate::import::slices::{C_BAND, labels_within};
 
 /// Flexi-grid slices.
 #[derive(Default)]
@@ -24,20 +22,41 @@ impl Slices {
         C_BAND.into()
     }
 
-    /// Reads `degree-attributes` or `srg-attributes`. Gives `None` if they say nothing of spectrum.
-    pub fn read(attributes: &Value, place: &str) -> Result<Option<Self>, Fault> {
-        let mut slices = Self::default();
-        for map in attributes.at("avail-freq-maps").items() {
-            slices.add_map(map, &|key| format!("{place}, {key}"))?;
+    /// The C band, with nothing free.
+    pub fn full() -> Self {
+        Self { supported: Self::c_band(), free: LabelSet::new() }
+    }
+
+    pub fn is_all_free(&self) -> bool {
+        self.supported.is_subset(&self.free)
+    }
+
+    /// What is free in all of these containers of attributes. Gives `None` if they say nothing of spectrum.
+    pub fn read<'a>(holders: impl IntoIterator<Item = &'a Value>, place: &str) -> Result<Option<Self>, Fault> {
+        let (mut all, mut used) = (None::<Self>, LabelSet::new());
+        for holder in holders {
+            used = used.union(&wavelengths(holder, "used-wavelengths", place)?);
+            let mut slices = Self::of_maps(holder, place)?;
+            if slices.is_none() && !holder.at("available-wavelengths").is_null() {
+                let free = wavelengths(holder, "available-wavelengths", place)?;
+                slices = Some(Self { supported: Self::c_band().union(&free), free });
+            }
+            match (&mut all, slices) {
+                // A point's map speaks only of its own band.
+                (Some(all), Some(more)) => all.free = all.free.difference(&more.supported.difference(&more.free)),
+                (None, first) => all = first,
+                (Some(_), None) => {}
+            }
         }
-        // Before version 7, the 96 channels were numbered from 196.1 THz downwards.
-        for wavelength in attributes.at("available-wavelengths").items() {
-            let place = || format!("{place}, available-wavelengths");
-            let index = wavelength.at("index").whole(place)?.filter(|index| (1..=96).contains(index));
-            let index = index.ok_or_else(|| Fault::new(place(), "an index is not from 1 to 96"))?;
-            let highest = C_BAND.end() - 8 * (index as i16 - 1);
-            slices.free = slices.free.union(&(highest - 7..=highest).into());
-            slices.supported = slices.supported.union(&Self::c_band());
+        let unlimited = || Self { supported: LabelSet::new(), free: (i16::MIN..=i16::MAX).into() };
+        let all = all.or_else(|| (!used.is_empty()).then(unlimited));
+        Ok(all.map(|all| Self { free: all.free.difference(&used), ..all }))
+    }
+
+    pub fn of_maps(holder: &Value, place: &str) -> Result<Option<Self>, Fault> {
+        let mut slices = Self::default();
+        for map in holder.at("avail-freq-maps").items() {
+            slices.add_map(map, &|key| format!("{place}, {key}"))?;
         }
         Ok((!slices.supported.is_empty()).then_some(slices))
     }
@@ -76,15 +95,27 @@ impl Slices {
 
     /// The labels of `band` whose slices are all free, or `None` if its grid has no slices.
     pub fn free_in(&self, band: &Band) -> Option<LabelSet> {
-        match band.grid {
-            Grid::Flexi => Some(self.free.intersection(&band.labels)),
-            Grid::Dwdm(spacing) => {
-                let half = i32::from(spacing.width().m());
-                let is_free = |slice: i32| i16::try_from(slice).is_ok_and(|slice| self.free.contains(slice));
-                let slices = |n: i16| (2 * i32::from(n) - 1) * half..(2 * i32::from(n) + 1) * half;
-                Some(band.labels.iter().filter(|&n| slices(n).all(is_free)).collect())
-            }
-            Grid::Cwdm => None,
-        }
+        labels_within(band, &self.free)
     }
+}
+
+/// The slices under a list of wavelengths. One without a frequency is one of 96, numbered from 196.1 THz downwards.
+fn wavelengths(holder: &Value, key: &str, place: &str) -> Result<LabelSet, Fault> {
+    const USUAL_GHZ: f64 = 50.0;
+    let place = || format!("{place}, {key}");
+    holder.at(key).items().iter().try_fold(LabelSet::new(), |all, entry| {
+        let centre = match entry.at("frequency").number(place)? {
+            Some(thz) => Grid::Flexi.n_at(thz).ok_or("a frequency is off the 6.25 GHz grid"),
+            None => match entry.at("index").whole(place)? {
+                Some(index @ 1..=96) => Ok(C_BAND.end() + 5 - 8 * index as i16),
+                _ => Err("an entry has no frequency, and no index from 1 to 96"),
+            },
+        };
+        let centre = centre.map_err(|problem| Fault::new(place(), problem))?;
+        // A width such as 40 GHz is that of the signal, which takes the next wider slot.
+        let ghz = entry.at("width").number(place)?.unwrap_or(USUAL_GHZ);
+        let width = Width::from_ghz((ghz / Width::MIN.ghz()).ceil() * Width::MIN.ghz());
+        let width = width.ok_or_else(|| Fault::new(place(), format!("no slot is {ghz} GHz wide")))?;
+        Ok(all.union(&LabelSet::from(centre..=centre).slices_of_slots(width)))
+    })
 }

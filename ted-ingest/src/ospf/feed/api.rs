@@ -3,6 +3,7 @@
 //! Requests and their replies use one connection. The server opens a second one, to the client's port plus one, and
 //! sends its notifications there.
 
+use std::collections::{HashSet, VecDeque};
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 
@@ -10,8 +11,8 @@ use bytes::{Buf, BufMut, BytesMut};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpSocket, TcpStream, UdpSocket};
 
-use crate::ospf::Lsa;
-use crate::ospf::lsa::Version;
+use crate::ospf::lsa::{Key, Version};
+use crate::ospf::{Layout, Lsa};
 
 const VERSION: u8 = 1;
 const HEADER_LEN: usize = 8;
@@ -24,12 +25,17 @@ const LSA_DELETE: u8 = 13;
 const SYNC_ROUTER_ID: u8 = 19;
 const ROUTER_ID_CHANGE: u8 = 20;
 
-/// A filter for every type of LSA, of any origin, in all areas.
-const EVERY_LSA: [u8; 4] = [0xFF, 0xFF, 2, 0];
+// Filters for LSAs of any origin, in all areas. Each type has a bit, from the lowest up.
+const ROUTER_LSAS: [u8; 4] = [0, 1, 2, 0];
+const ROUTER_AND_AREA_OPAQUE_LSAS: [u8; 4] = [2, 1, 2, 0];
+
+const TOO_LONG: &str = "ospfd holds an LSA of more than 1,488 bytes, and its API then drops that and others; \
+    have the router split it into several";
 
 #[derive(Debug)]
 pub(super) enum Notification {
-    Update(Lsa),
+    /// With whether it is ospfd's own.
+    Update(Lsa, bool),
     Delete(Lsa),
     /// The answer to [`Client::ask_for_mark`].
     Mark,
@@ -40,22 +46,43 @@ pub(super) struct Client {
     requests: Channel,
     notifications: Channel,
     sequence: u32,
+    layout: Layout,
+    /// What has arrived, and has not been taken.
+    backlog: VecDeque<Notification>,
 }
 
 impl Client {
     /// Connects, and asks for each LSA and each later change. A mark follows the last LSA.
-    pub async fn subscribe(server: SocketAddr) -> io::Result<Self> {
+    pub async fn subscribe(server: SocketAddr, layout: Layout) -> io::Result<Self> {
         let (socket, listener) = bind_adjacent_ports(server).await?;
         let mut requests = Channel::new(socket.connect(server).await?);
         let notifications = tokio::select! {
             accepted = listener.accept() => Channel::new(accepted?.0),
             unasked = requests.receive() => return Err(unasked.err().unwrap_or_else(not_the_api)),
         };
-        let mut client = Self { requests, notifications, sequence: 0 };
-        client.request(REGISTER_EVENT, EVERY_LSA).await?;
-        client.request(SYNC_LSDB, EVERY_LSA).await?;
-        client.ask_for_mark().await?;
+        let mut client = Self { requests, notifications, sequence: 0, layout, backlog: VecDeque::new() };
+        client.request(REGISTER_EVENT, ROUTER_AND_AREA_OPAQUE_LSAS).await?;
+        // FRR 8.4 silently drops an LSA that is too long for a message, and with it every message queued before it.
+        // Router LSAs are queued first, so it has done that if they come when asked for alone, but not with the rest.
+        let alone = client.fetch(ROUTER_LSAS).await?;
+        if !alone.is_subset(&client.fetch(ROUTER_AND_AREA_OPAQUE_LSAS).await?) {
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, TOO_LONG));
+        }
+        client.backlog.push_back(Notification::Mark);
         Ok(client)
+    }
+
+    /// Adds the LSAs that pass a filter to the backlog, and says which router LSAs ospfd spoke of.
+    async fn fetch(&mut self, filter: [u8; 4]) -> io::Result<HashSet<Key>> {
+        self.request(SYNC_LSDB, filter).await?;
+        self.ask_for_mark().await?;
+        let mut routers = HashSet::new();
+        loop {
+            let notification = self.receive().await?;
+            let (Notification::Update(lsa, _) | Notification::Delete(lsa)) = &notification else { return Ok(routers) };
+            routers.extend(lsa.lists_neighbours().map(|_| lsa.key));
+            self.backlog.push_back(notification);
+        }
     }
 
     /// The API has no end-of-database message and no keepalive. Its answer with the router id serves as both.
@@ -65,11 +92,18 @@ impl Client {
 
     /// The next notification. Cancelling it loses nothing.
     pub async fn next(&mut self) -> io::Result<Notification> {
+        match self.backlog.pop_front() {
+            Some(notification) => Ok(notification),
+            None => self.receive().await,
+        }
+    }
+
+    async fn receive(&mut self) -> io::Result<Notification> {
         loop {
             let (kind, body) = self.notifications.receive().await?;
             match kind {
-                LSA_UPDATE => return read_lsa(&body).map(Notification::Update),
-                LSA_DELETE => return read_lsa(&body).map(Notification::Delete),
+                LSA_UPDATE => return read_lsa(&body, self.layout).map(|(lsa, own)| Notification::Update(lsa, own)),
+                LSA_DELETE => return read_lsa(&body, self.layout).map(|(lsa, _)| Notification::Delete(lsa)),
                 ROUTER_ID_CHANGE => return Ok(Notification::Mark),
                 _ => {}
             }
@@ -125,10 +159,10 @@ impl Channel {
     }
 }
 
-/// A notification holds the interface's address, the area, a word of flags and the LSA.
-fn read_lsa(body: &[u8]) -> io::Result<Lsa> {
-    let (&[_, _, _, _, a, b, c, d, ..], lsa) = body.split_first_chunk::<12>().ok_or_else(not_the_api)?;
-    Lsa::read(lsa, Version::V2, Ipv4Addr::new(a, b, c, d)).map_err(|_| not_the_api())
+/// A notification holds the interface's address, the area, whether the LSA is ospfd's own, and the LSA.
+fn read_lsa(body: &[u8], layout: Layout) -> io::Result<(Lsa, bool)> {
+    let (&[_, _, _, _, a, b, c, d, own, ..], lsa) = body.split_first_chunk::<12>().ok_or_else(not_the_api)?;
+    Ok((Lsa::read(lsa, Version::V2, Ipv4Addr::new(a, b, c, d), layout).map_err(|_| not_the_api())?, own != 0))
 }
 
 /// A socket to connect from, and a listener one port above it, both on the one address that faces the server.

@@ -13,7 +13,7 @@ use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
 use super::learn::Tracker;
-use super::{Database, Lsa};
+use super::{Database, Layout, Lsa};
 
 /// The TCP port on which `ospfd -a` offers its API.
 pub const API_PORT: u16 = 2607;
@@ -36,14 +36,17 @@ pub enum Event {
     Connected,
     /// The network as it now is: after [`Event::Connected`], after LSAs have changed, or after a new base.
     Ted(Ted),
-    /// The feed is lost, or could not be had. The last TED still stands. It is reported once for each outage.
+    /// The feed is lost, could not be had, or comes from an ospfd without neighbours. The last TED still stands.
+    ///
+    /// It is reported once for each outage.
     Lost(io::Error),
 }
 
 #[derive(Debug)]
 enum Input {
     Base(Network),
-    Synchronised(Database),
+    /// The whole database, and whether ospfd has a neighbour to keep it up to date.
+    Synchronised(Database, bool),
     Update(Lsa),
     Delete(Lsa),
     Lost(io::Error),
@@ -56,8 +59,13 @@ impl Follower {
     ///
     /// Outside a tokio runtime.
     pub fn start(server: SocketAddr, base: Network) -> Self {
+        Self::with_layout(server, base, Layout::default())
+    }
+
+    /// The same, for routers that lay out their constraints in this way.
+    pub fn with_layout(server: SocketAddr, base: Network, layout: Layout) -> Self {
         let ((inputs, pending), (reports, events)) = (channel(), mpsc::channel(1));
-        let session = tokio::spawn(Session::new(server, inputs.clone()).run());
+        let session = tokio::spawn(Session::new(server, layout, inputs.clone()).run());
         // Building a large TED takes too long for an async task.
         thread::spawn(move || track(base, &pending, &reports));
         Self { inputs, events, session }
@@ -102,10 +110,12 @@ fn track(base: Network, inputs: &Receiver<Input>, events: &mpsc::Sender<Event>) 
                 Input::Update(lsa) => tracker.replace(lsa),
                 Input::Delete(lsa) => tracker.remove(lsa),
                 Input::Lost(error) => events.blocking_send(Event::Lost(error)).ok()?,
-                Input::Synchronised(database) => {
+                Input::Synchronised(database, is_current) => {
                     tracker.renew(database);
                     has_database = true;
-                    events.blocking_send(Event::Connected).ok()?;
+                    if is_current {
+                        events.blocking_send(Event::Connected).ok()?;
+                    }
                 }
             }
         }

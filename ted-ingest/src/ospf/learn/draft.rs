@@ -6,9 +6,10 @@ use std::net::Ipv4Addr;
 use rwa_core::{Direction, Network, Node, NodeId, Pool};
 
 use super::base::{BaseLinks, Way};
-use super::equipment::{Ports, add_restriction, set_matrices, widen_orphaned_restrictions};
+use super::equipment::{Ports, add_client_port, add_restrictions, set_matrices, widen_orphaned_restrictions};
 use super::halves::{self, Half, Router};
-use super::link::{Source, take_down};
+use super::labels::Advertised;
+use super::link::{Source, port_of, sid, take_down};
 use super::pools::pools;
 use crate::ospf::Database;
 use crate::ospf::lsa::Key;
@@ -45,6 +46,8 @@ pub(super) struct Draft<'a> {
     database: &'a Database,
     base: &'a Network,
     rejected: &'a Rejected,
+    /// The links that lead out of OSPF, which are the add/drop ports of their routers.
+    clients: Vec<Half>,
     pub network: Network,
     pub origins: Origins,
     pub notes: Vec<String>,
@@ -53,7 +56,8 @@ pub(super) struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(database: &'a Database, base: &'a Network, rejected: &'a Rejected) -> Self {
         let origins = Origins { nodes: HashMap::new(), links: vec![None; base.links.len()] };
-        let mut draft = Self { database, base, rejected, network: base.clone(), origins, notes: Vec::new() };
+        let mut draft =
+            Self { database, base, rejected, clients: Vec::new(), network: base.clone(), origins, notes: Vec::new() };
         let (routers, halves) = halves::gather(database, &mut draft.notes);
         draft.add_nodes(routers);
         draft.add_links(halves);
@@ -69,11 +73,13 @@ impl<'a> Draft<'a> {
         for (router_id, router) in routers.into_iter().filter(|(id, _)| !self.rejected.routers.contains(id)) {
             let address = router.address.unwrap_or(router_id);
             let id = unclaimed.remove(&address).or_else(|| unclaimed.remove(&router_id)).unwrap_or_else(|| {
-                self.network.nodes.push(Node::new(address.to_string(), address));
+                let name = router.bodies(self.database).find_map(|body| body.name.clone());
+                self.network.nodes.push(Node::new(name.unwrap_or_else(|| address.to_string()), address));
                 NodeId(self.network.nodes.len() as u32 - 1)
             });
             let node = &mut self.network.nodes[id.index()];
             node.router_id_v6 = router.address_v6.filter(|address| !taken_v6.contains(address)).or(node.router_id_v6);
+            node.sid = router.bodies(self.database).find_map(|body| sid(body.sid?)).or(node.sid);
             self.origins.nodes.insert(router_id, AdvertisedNode { id, router, ports: Ports::default() });
         }
     }
@@ -120,6 +126,13 @@ impl<'a> Draft<'a> {
             self.origins.links[index].is_none() && (is_one_way || !self.speaks_te(base_links.far_node(way)))
         });
         let Some(way) = way else {
+            let ends = &half.link.ends;
+            let is_optical = Advertised::new(&half.link, None).is_lambda() || !half.link.restrictions.is_empty();
+            if is_optical && !ends.multi_access && !self.database.has_heard(ends.link_id) {
+                self.notes.push(format!("{half} is taken for an add/drop port, as its neighbour advertises nothing"));
+                self.clients.push(half);
+                return None;
+            }
             let reason = match half.link.ends.multi_access {
                 true => "its network does not have exactly two routers that advertise it",
                 false => "no one advertisement of the neighbour matches it",
@@ -160,7 +173,7 @@ impl<'a> Draft<'a> {
         for (link, source) in self.network.links.iter().zip(&self.origins.links) {
             for end in [&link.from, &link.to] {
                 let ports = &mut nodes[end.node.index()];
-                ports.bands.extend(link.band.as_ref().map(|band| (end.interface.port, band.labels.clone())));
+                ports.bands.extend(link.band.as_ref().map(|band| (end.interface.port, band.clone())));
                 ports.by_address.extend(end.interface.address.map(|address| (address, end.interface.port)));
             }
             for (direction, half) in source.iter().flat_map(Source::halves) {
@@ -180,10 +193,16 @@ impl<'a> Draft<'a> {
             for (direction, half) in halves.filter(|(_, half)| !self.rejected.equipment.contains(&half.key.router)) {
                 let (end, Some(band)) = (link.tail(direction), &link.band) else { continue };
                 let (node, ports) = (&mut self.network.nodes[end.node.index()], &ports[end.node.index()]);
-                half.link
-                    .restrictions
-                    .iter()
-                    .for_each(|limit| add_restriction(node, limit, end.interface.port, band, ports));
+                add_restrictions(node, &half.link, end.interface.port, band, ports);
+            }
+        }
+        for half in self.clients.iter().filter(|half| !self.rejected.equipment.contains(&half.key.router)) {
+            let id = self.origins.nodes[&half.key.router].id.index();
+            match port_of(half).zip(ports[id].common_band()) {
+                Some((port, band)) => add_client_port(&mut self.network.nodes[id], &half.link, port, &band, &ports[id]),
+                None => {
+                    self.notes.push(format!("the labels of {half} are left out: its router's links have no one grid"))
+                }
             }
         }
         for (router_id, advertised) in

@@ -1,9 +1,9 @@
 //! Routers and the directions of links that they advertise, and which two directions make one link.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
-use std::net::{Ipv4Addr, Ipv6Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use crate::ospf::Database;
 use crate::ospf::lsa::{Adjacency, Body, Key};
@@ -33,6 +33,10 @@ pub(super) struct Half {
     pub igp_metric: Option<u32>,
     /// Whether the link needs an OSPF adjacency that its router no longer lists.
     pub is_lost: bool,
+    /// The index by which the router LSA names the interface, if that is unnumbered (RFC 2328, 12.4.1.1).
+    pub index: Option<u32>,
+    /// Whether other links of the router have its address too.
+    shares_address: bool,
 }
 
 /// What a database holds, by router id.
@@ -45,6 +49,7 @@ pub(super) fn gather(database: &Database, notes: &mut Vec<String>) -> (BTreeMap<
                 router.address = router.address.or(body.address);
                 router.address_v6 = router.address_v6.or(body.address_v6);
                 router.keys.push(key);
+                notes.extend(body.unread.faults.iter().map(|fault| format!("{key} {fault}")));
                 for link in &body.links {
                     match halves.entry((key.router, link.ends.identity())) {
                         Entry::Vacant(entry) => drop(entry.insert(Half::new(database, key, link))),
@@ -55,6 +60,15 @@ pub(super) fn gather(database: &Database, notes: &mut Vec<String>) -> (BTreeMap<
             Body::Malformed(error) => notes.push(format!("{key} is skipped: {error}")),
             Body::Router(_) | Body::Other => {}
         }
+    }
+    let mut users = HashMap::<_, usize>::new();
+    halves.values().for_each(|half| *users.entry(half.own_address()).or_default() += 1);
+    for half in halves.values_mut() {
+        let own @ (_, address) = half.own_address();
+        let is_router_address =
+            address == routers[&half.key.router].address.map(IpAddr::from) || address == Some(half.key.router.into());
+        half.shares_address =
+            address.is_some() && (users[&own] > 1 || (is_router_address && half.link.ends.local.id.is_some()));
     }
     (routers, halves.into_values().collect())
 }
@@ -85,9 +99,12 @@ fn sole_partner(half: &Half, others: &[Half]) -> Option<usize> {
 
 impl Half {
     fn new(database: &Database, key: Key, link: &TeLink) -> Self {
-        let mut half = Self { key, more_keys: Vec::new(), link: link.clone(), igp_metric: None, is_lost: false };
+        let (more_keys, igp_metric, is_lost, index, shares_address) = Default::default();
+        let mut half = Self { key, more_keys, link: link.clone(), igp_metric, is_lost, index, shares_address };
         if let Some(Body::Router(adjacencies)) = database.body(&Key::of_router_lsa(key.router, key.area)) {
-            let adjacency = adjacencies.iter().find(|adjacency| half.runs_over(adjacency));
+            let adjacency = adjacencies.iter().filter(|adjacency| half.runs_over(adjacency));
+            let adjacency = adjacency.min_by_key(|adjacency| adjacency.index().is_some());
+            half.index = adjacency.and_then(Adjacency::index);
             half.igp_metric = adjacency.map(|adjacency| adjacency.cost.into());
             // A GMPLS link has its control channel elsewhere, and needs no adjacency (RFC 4202, 2).
             half.is_lost = adjacency.is_none() && link.capabilities.is_empty() && link.ends.local.id.is_none();
@@ -103,6 +120,16 @@ impl Half {
         }
     }
 
+    fn own_address(&self) -> (Ipv4Addr, Option<IpAddr>) {
+        (self.key.router, self.link.ends.local.addresses.first().copied())
+    }
+
+    /// An unnumbered interface may borrow an address, such as the loopback's, which then names no link.
+    pub fn borrows_address(&self) -> bool {
+        let is_plain = self.link.capabilities.is_empty() && self.link.ends.local.id.is_none();
+        self.shares_address || (is_plain && self.index.is_some())
+    }
+
     pub fn keys(&self) -> impl Iterator<Item = &Key> {
         std::iter::once(&self.key).chain(&self.more_keys)
     }
@@ -115,14 +142,13 @@ impl Half {
             .filter(|(_, link)| link.ends.identity() == self.link.ends.identity());
         let mut half = links.next().map(|(key, link)| Self::new(database, key, link))?;
         links.for_each(|(key, link)| half.absorb(key, link));
-        Some(half)
+        Some(Self { shares_address: self.shares_address, ..half })
     }
 
     fn runs_over(&self, adjacency: &Adjacency) -> bool {
         let local = &self.link.ends.local;
-        let is_interface_index = adjacency.link_data.octets()[0] == 0;
         adjacency.link_id == self.link.ends.link_id
-            && (is_interface_index
+            && (adjacency.index().is_some()
                 || local.addresses.is_empty()
                 || local.addresses.contains(&adjacency.link_data.into()))
     }

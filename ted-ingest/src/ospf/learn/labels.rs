@@ -19,17 +19,21 @@ pub(super) struct Advertised<'a> {
 }
 
 impl<'a> Advertised<'a> {
-    pub fn new(link: &'a TeLink) -> Self {
-        let supported = link.restrictions.iter().filter_map(|restriction| restriction.limit.labels()).collect();
-        let mut advertised = Self { supported, ..Self::default() };
+    /// Takes what it says of one grid, or of any.
+    pub fn new(link: &'a TeLink, grid: Option<Grid>) -> Self {
+        let fits = |field: &LabelSetField| field.grid().zip(grid).is_none_or(|(own, grid)| own == grid);
+        let supported = link.restrictions.iter().filter_map(|restriction| restriction.limit.labels());
+        let mut advertised = Self { supported: supported.filter(|field| fits(field)).collect(), ..Self::default() };
         for capability in &link.capabilities {
             advertised.is_lambda |= capability.encoding == Encoding::Lambda.code();
             match &capability.specific {
                 SpecificInformation::Wson { available, shared_backup } => {
-                    advertised.available.extend(available);
-                    advertised.shared_backup.extend(shared_backup);
+                    advertised.available.extend(available.iter().filter(|set| fits(&set.labels)));
+                    advertised.shared_backup.extend(shared_backup.iter().filter(|set| fits(&set.labels)));
                 }
-                SpecificInformation::FlexiGrid(bitmaps) => advertised.bitmaps.extend(bitmaps),
+                SpecificInformation::FlexiGrid(bitmaps) if grid.is_none_or(|grid| grid == Grid::Flexi) => {
+                    advertised.bitmaps.extend(bitmaps);
+                }
                 _ => {}
             }
         }
@@ -85,11 +89,37 @@ impl<'a> Advertised<'a> {
             if let Some(available) = &available {
                 let within = if is_component { spectrum.free(band) } else { band.labels.clone() };
                 set_available(spectrum, available, &within);
+                if let Some(counts) = self.counts(&available[7]).filter(|_| !is_component) {
+                    spectrum.occupancy = Occupancy::Counts(counts);
+                }
             }
             if let Some(shared_backup) = &shared_backup {
                 spectrum.shared_backup = Some(shared_backup.clone().into());
             }
         }
+    }
+
+    /// A bundle lists a wavelength once for each fibre that has it free (draft-xihua-ccamp-wson-link-bundle-01,
+    /// "Wavelengths Availability Information of Bundled Link"). Two fields that name it may only repeat each other.
+    fn counts(&self, free: &LabelSet) -> Option<BTreeMap<i16, u32>> {
+        let mut counts: BTreeMap<_, _> = free.iter().map(|n| (n, 1)).collect();
+        let is_open =
+            |set: &&&PriorityLabels| Priority::all().all(|priority| set.serves(priority)) && !set.labels.excludes();
+        for set in self.available.iter().filter(is_open).filter(|set| set.labels.grid() != Some(Grid::Flexi)) {
+            let mut listed: Vec<_> = set.labels.labels().iter().map(|label| label.n()).collect();
+            listed.sort_unstable();
+            for repeats in listed.chunk_by(i16::eq) {
+                counts.entry(repeats[0]).and_modify(|count| *count = (repeats.len() as u32).max(*count));
+            }
+        }
+        counts.values().any(|&count| count > 1).then_some(counts)
+    }
+
+    /// What a request of the lowest priority may take of a band of any grid, if it says.
+    pub fn free_in(&self, band: &Band) -> Option<LabelSet> {
+        let own = self.spans().next().map_or(band.grid, |span| span.grid);
+        let [.., free] = self.available_by_priority(&(i16::MIN..=i16::MAX).into())?;
+        Some(regridded(&free, own, band))
     }
 
     fn available_by_priority(&self, band: &LabelSet) -> Option<[LabelSet; 8]> {
@@ -105,6 +135,46 @@ impl<'a> Advertised<'a> {
             sets[priority.index()] = free.clone();
         }
         Some(sets)
+    }
+}
+
+/// The grids on which a direction says what is free.
+pub(super) fn offered_grids(link: &TeLink) -> Vec<Grid> {
+    let all = Advertised::new(link, None);
+    let mut grids = Vec::new();
+    for grid in all.available.iter().filter_map(|set| set.labels.grid()).chain(all.bitmaps.first().map(|_| Grid::Flexi))
+    {
+        grids.extend((!grids.contains(&grid)).then_some(grid));
+    }
+    grids
+}
+
+/// The labels of `band` that a field allows, whatever the grid of its own labels.
+pub(super) fn allowed_in(field: &LabelSetField, band: &Band) -> LabelSet {
+    let named = regridded(&named(field), field.grid().unwrap_or(band.grid), band);
+    if field.excludes() { band.labels.difference(&named) } else { named }
+}
+
+/// The labels of `band` whose spectrum lies within that of some labels of another grid.
+fn regridded(labels: &LabelSet, grid: Grid, band: &Band) -> LabelSet {
+    // In steps of 6.25 GHz: how far apart centres are, and how far a label reaches below and above its own.
+    let shape = |grid| match grid {
+        Grid::Flexi => Some((1, 0, 1)),
+        Grid::Dwdm(spacing) => Some(i32::from(spacing.width().m())).map(|m| (2 * m, m, m)),
+        Grid::Cwdm => None,
+    };
+    let span = |(step, below, above): (i32, i32, i32), first: i16, last: i16| {
+        (step * i32::from(first) - below, step * i32::from(last) + above)
+    };
+    match shape(grid).zip(shape(band.grid)) {
+        _ if grid == band.grid => labels.intersection(&band.labels),
+        Some((own, other)) => {
+            let runs: Vec<_> = labels.ranges().map(|run| span(own, *run.start(), *run.end())).collect();
+            let is_within =
+                |(low, high)| runs.get(runs.partition_point(|run| run.1 < high)).is_some_and(|run| run.0 <= low);
+            band.labels.iter().filter(|&n| is_within(span(other, n, n))).collect()
+        }
+        None => LabelSet::new(),
     }
 }
 

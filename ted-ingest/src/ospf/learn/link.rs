@@ -2,13 +2,14 @@
 
 use std::net::IpAddr;
 
-use gmpls::{Rate, Switching, SwitchingCapability};
-use rwa_core::{Attributes, Band, Descriptor, Direction, Gbps, Link, LinkEnd, Network, NodeId, Port, Srlg};
+use gmpls::{Grid, Rate, SwitchingCapability};
+use rwa_core::{Attributes, Band, Descriptor, Direction, Gbps, Link, LinkEnd, Network, NodeId, Port, Sid, Srlg};
 
 use super::halves::Half;
-use super::labels::Advertised;
+use super::labels::{Advertised, offered_grids};
+use crate::bandwidth::{cap_lsps, set_bandwidths};
 use crate::ospf::Database;
-use crate::ospf::te::End;
+use crate::ospf::te::counts_labels;
 
 /// Everything that one advertised link is made from.
 #[derive(Debug, Clone)]
@@ -48,7 +49,8 @@ impl Source {
             Some(index) => base.links[index].clone(),
             None => Link::new(end(self.from), end(self.to), None),
         };
-        let labels: Vec<_> = self.halves().map(|(_, half)| Advertised::new(&half.link)).collect();
+        let grid = self.grid(link.band.as_ref().or(base.band.as_ref()), notes)?;
+        let labels: Vec<_> = self.halves().map(|(_, half)| Advertised::new(&half.link, grid)).collect();
         let known = link.band.as_ref().or(base.band.as_ref().filter(|_| labels.iter().any(Advertised::is_lambda)));
         link.band = self.band(&labels, known, previous, notes)?;
         for ((direction, half), labels) in self.halves().zip(&labels) {
@@ -63,12 +65,37 @@ impl Source {
                 describe_direction(attributes, half);
                 attributes.up &= !is_full;
             }
+            if let Some(way) = link.attributes(direction).filter(|_| link.band.is_none()).cloned() {
+                let end = if direction == Direction::Forward { &mut link.from } else { &mut link.to };
+                cap_lsps(end, &way, half.link.max_bandwidth.map(gbps));
+            }
         }
         if self.halves().any(|(_, half)| half.is_lost) {
             take_down(&mut link);
         }
         self.number(&mut link);
         Ok(link)
+    }
+
+    /// An interface may have a descriptor for each of several grids (RFC 4202, 2.4), where a link of the TED has one:
+    /// the base's if both ends offer it, or else the finest that they do.
+    fn grid(&self, known: Option<&Band>, notes: &mut Vec<String>) -> Result<Option<Grid>, String> {
+        let offers: Vec<_> =
+            self.halves().map(|(_, half)| offered_grids(&half.link)).filter(|it| !it.is_empty()).collect();
+        let Some(first) = offers.first() else { return Ok(None) };
+        let common = first.iter().copied().filter(|grid| offers.iter().all(|offer| offer.contains(grid)));
+        let coarseness = |grid: Grid| match grid {
+            Grid::Flexi => 0,
+            Grid::Dwdm(spacing) => spacing.width().m(),
+            Grid::Cwdm => u16::MAX,
+        };
+        let grid = common.min_by_key(|&grid| (known.is_none_or(|known| known.grid != grid), coarseness(grid)));
+        let grid = grid
+            .ok_or_else(|| format!("it has labels of two grids, {} and {}", first[0], offers[offers.len() - 1][0]))?;
+        if offers.iter().any(|offer| offer.len() > 1) {
+            notes.push(format!("{} has several grids, of which paths take {grid}", self.name()));
+        }
+        Ok(Some(grid))
     }
 
     fn band(
@@ -108,7 +135,7 @@ impl Source {
     fn describe_end(&self, end: &mut LinkEnd, half: &Half, notes: &mut Vec<String>) -> Result<(), String> {
         let (local, capabilities) = (&half.link.ends.local, &half.link.capabilities);
         if local.id.is_some() || self.base_link.is_none() {
-            end.interface.port = port_of(local).ok_or("it has neither an address nor a link local identifier")?;
+            end.interface.port = port_of(half).ok_or("it has neither an address nor a link local identifier")?;
         }
         let mut descriptors = Vec::new();
         for capability in capabilities {
@@ -127,11 +154,11 @@ impl Source {
     /// Gives the link addresses, if both ends have one of the same family.
     fn number(&self, link: &mut Link) {
         fn addresses<'a>(own: &'a Option<Half>, far: &'a Option<Half>) -> &'a [IpAddr] {
-            let end =
-                own.as_ref().map(|half| &half.link.ends.local).or(far.as_ref().map(|half| &half.link.ends.remote));
-            // An unnumbered interface may borrow the router id, which names no link.
-            let is_borrowed = |end: &End| own.iter().any(|half| end.addresses == [IpAddr::from(half.key.router)]);
-            end.filter(|end| end.id.is_none() || !is_borrowed(end)).map_or(&[], |end| &end.addresses)
+            match (own, far) {
+                (Some(own), _) if own.borrows_address() => &[],
+                (Some(own), _) => &own.link.ends.local.addresses,
+                (None, far) => far.as_ref().map_or(&[], |far| &far.link.ends.remote.addresses),
+            }
         }
         let (from, to) = (addresses(&self.forward, &self.reverse), addresses(&self.reverse, &self.forward));
         let pair = from.iter().find_map(|from| Some((*from, *to.iter().find(|to| to.is_ipv4() == from.is_ipv4())?)));
@@ -154,8 +181,12 @@ fn widen(band: &mut Band, more: &Band) -> bool {
 }
 
 /// The link local identifier, or else one made from the address, which no other link's coming or going can change.
-fn port_of(end: &End) -> Option<Port> {
-    end.id.map(Port).or(end.addresses.first().map(|&address| port_of_address(address)))
+///
+/// An interface that borrows its address has its index, or while its router lists none, its neighbour's id.
+pub(super) fn port_of(half: &Half) -> Option<Port> {
+    let ends = &half.link.ends;
+    let unnumbered = half.borrows_address().then(|| half.index.unwrap_or(ends.link_id.into()));
+    ends.local.id.or(unnumbered).map(Port).or(ends.local.addresses.first().map(|&address| port_of_address(address)))
 }
 
 pub(super) fn port_of_address(address: IpAddr) -> Port {
@@ -167,9 +198,8 @@ pub(super) fn port_of_address(address: IpAddr) -> Port {
 
 fn descriptor(capability: &SwitchingCapability) -> Result<Descriptor, gmpls::FieldError> {
     let mut descriptor = Descriptor::new(capability.layer()?);
-    // The WSON and flexi-grid types count in labels, and leave the rates at zero.
-    let counts_labels = matches!(capability.switching, Switching::WSON_CODE | Switching::FLEXI_GRID_CODE);
-    if !counts_labels || capability.max_lsp != [Rate::default(); 8] {
+    // The WSON and flexi-grid types may leave the rates at zero.
+    if !counts_labels(capability.switching) || capability.max_lsp != [Rate::default(); 8] {
         descriptor.max_lsp = Some(capability.max_lsp.map(gbps));
     }
     descriptor.min_lsp = capability.min_lsp().filter(|&min| min > Rate::default()).map(gbps);
@@ -183,16 +213,15 @@ fn descriptor(capability: &SwitchingCapability) -> Result<Descriptor, gmpls::Fie
 
 fn describe_direction(attributes: &mut Attributes, half: &Half) {
     let link = &half.link;
-    attributes.te_metric = link.te_metric.or(half.igp_metric).unwrap_or(attributes.te_metric);
-    attributes.igp_metric = half.igp_metric.or(attributes.igp_metric);
+    let igp_metric = half.igp_metric.or(link.igp_metric);
+    attributes.te_metric = link.te_metric.or(igp_metric).unwrap_or(attributes.te_metric);
+    attributes.igp_metric = igp_metric.or(attributes.igp_metric);
+    attributes.sid = link.sid.and_then(sid).or(attributes.sid);
     attributes.delay_us = link.delay_us.or(attributes.delay_us);
     attributes.admin_groups = link.admin_groups.unwrap_or(attributes.admin_groups);
     attributes.protection = link.protection.unwrap_or(attributes.protection);
-    attributes.reservable = link.reservable.or(link.max_bandwidth).map(gbps).or(attributes.reservable);
-    if let Some(unreserved) = link.unreserved {
-        let ceiling = attributes.reservable.map_or(f64::MAX, |reservable| reservable.0);
-        attributes.unreserved = Some(unreserved.map(|rate| Gbps(gbps(rate).0.min(ceiling))).into());
-    }
+    let unreserved = link.unreserved.map(|rates| rates.map(gbps));
+    set_bandwidths(attributes, link.max_bandwidth.map(gbps), link.reservable.map(gbps), unreserved);
     if let Some(srlgs) = &link.srlgs {
         attributes.srlgs.extend(srlgs.iter().copied().map(Srlg));
         attributes.srlgs.sort_unstable();
@@ -200,7 +229,12 @@ fn describe_direction(attributes: &mut Attributes, half: &Half) {
     }
 }
 
+/// The labels below 16 are reserved (RFC 3032, 2.1).
+pub(super) fn sid(label: u32) -> Option<Sid> {
+    (16..1 << 20).contains(&label).then_some(Sid(label))
+}
+
 /// Seven digits are all that the wire's float holds: more would turn 10 Gb/s into 9.9999998.
-fn gbps(rate: Rate) -> Gbps {
+pub(super) fn gbps(rate: Rate) -> Gbps {
     Gbps(format!("{:.6e}", rate.gbps()).parse().unwrap_or(rate.gbps()))
 }

@@ -13,7 +13,7 @@ use std::collections::{HashMap, HashSet};
 
 use draft::{Draft, Origins, Rejected};
 use rwa_core::{Fault, Faults, Network, Part, Ted, TypedFault};
-pub(super) use tracker::Tracker;
+pub(crate) use tracker::Tracker;
 
 use super::Database;
 

@@ -24,17 +24,20 @@ pub(super) fn pools(resources: &[&Resources], ports: &Ports) -> Result<Option<Ve
         infos().flat_map(|info| info.blocks.ranges().flatten().map(move |id| (id, info))).collect();
     let free: HashMap<_, _> =
         resources.iter().flat_map(|resources| &resources.states).flat_map(PoolState::available).collect();
-    let mut groups: Vec<(Pool, u32)> = Vec::new();
+    let mut groups: Vec<(Pool, u32, u32)> = Vec::new();
     for (&block, info) in &blocks {
         let Some(pool) = describe(block, info, resources, ports) else { continue };
         let free = u32::from(free.get(&block).copied().unwrap_or(PLENTY));
-        match groups.iter_mut().find(|(alike, _)| *alike == pool) {
-            Some((_, all_free)) => *all_free += free,
-            None => groups.push((pool, free)),
+        match groups.iter_mut().find(|(alike, ..)| *alike == pool) {
+            // An ERO names the first block that has room.
+            Some((_, all_free @ 0, named)) => (*all_free, *named) = (free, block),
+            Some((_, all_free, _)) => *all_free += free,
+            None => groups.push((pool, free, block)),
         }
     }
     // Only what is free is advertised. A pool with none keeps its place as one converter in use.
-    let counted = groups.into_iter().map(|(mut pool, free)| {
+    let counted = groups.into_iter().map(|(mut pool, free, block)| {
+        pool.block_id = Some(block).filter(|_| pool.regenerator);
         (pool.count, pool.used) = (free.max(1), u32::from(free == 0));
         pool
     });
@@ -55,6 +58,7 @@ fn describe(block: u32, info: &ResourceBlockInfo, resources: &[&Resources], port
     pool.signals.classes.sort_unstable();
     pool.signals.classes.dedup();
     pool.signals.clients = info.clients.iter().flat_map(|list| list.0.iter().copied()).collect();
+    pool.max_mbps = info.bit_rates.iter().map(|rate| (rate.gbps() * 1e3).round() as u32).max();
     let is_closed = [&pool.in_ports, &pool.out_ports].into_iter().flatten().any(PortSet::is_empty)
         || [&pool.in_labels, &pool.out_labels].into_iter().flatten().any(LabelSet::is_empty);
     (!is_closed).then_some(pool)

@@ -11,7 +11,7 @@ use crate::ospf::{Database, Lsa};
 
 /// A database, a base, and the TED that they last gave.
 #[derive(Debug, Default)]
-pub(in crate::ospf) struct Tracker {
+pub(crate) struct Tracker {
     database: Database,
     base: Network,
     /// `None` once a change needs a new TED.

@@ -62,6 +62,10 @@ fn hop_attribute(attribute: &HopAttribute) -> Value {
             json!({ "tlv": "Wavelength Allocation", "link": allocation.link.to_string(), "explicit": allocation.explicit }),
             label_set(&allocation.labels),
         ),
+        HopAttribute::Processing(blocks) => {
+            let first = blocks.iter().map(|block| block.blocks.ranges().next().map(|ids| *ids.start()));
+            json!({ "tlv": "WSON Processing", "resource_blocks": first.collect::<Vec<_>>() })
+        }
         HopAttribute::Unknown(kind, value) => json!({ "tlv": kind.to_string(), "bytes": hex(value) }),
         other => json!({ "tlv": format!("{other:?}") }),
     }

@@ -1,0 +1,78 @@
+//! Lightpaths as they are shown.
+
+use rwa_core::{Direction, Placed, Ted};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::query::{HopReport, PathReport, Spot, body_of};
+
+/// The most lightpaths, or holds, in one answer.
+pub const PAGE: usize = 1000;
+
+/// A lightpath.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct LightpathReport {
+    /// Its name.
+    name: String,
+    /// The version of the TED that this is from. A list gives it once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    version: Option<u64>,
+    /// `up`, `degraded` (some of its paths are down), `down`, or `broken` (it no longer fits the network).
+    state: &'static str,
+    /// Why it is broken. Its paths then show only the hops that still exist.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<String>,
+    /// Its paths, a working one first.
+    paths: Vec<PathReport>,
+    /// The link that it is advertised as.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link: Option<HopReport>,
+    /// The query that made it, or last moved it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    query: Option<Map<String, Value>>,
+}
+
+impl LightpathReport {
+    pub fn of(ted: &Ted, placed: &Placed, version: Option<u64>) -> Self {
+        Self {
+            name: placed.lightpath.name.clone(),
+            version,
+            state: placed.state(ted).name(),
+            why: placed.broken.clone(),
+            paths: placed.paths.iter().map(|(request, route)| PathReport::of(ted, request, route)).collect(),
+            link: placed.link.map(|link| HopReport::along(ted, link, Direction::Forward)),
+            query: body_of(&placed.lightpath),
+        }
+    }
+}
+
+/// Lightpaths, in the order of their names.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Lightpaths {
+    /// The version of the TED that they are from.
+    version: u64,
+    /// At most 1,000.
+    lightpaths: Vec<LightpathReport>,
+    /// If there are more, the value of `after` that gives them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next: Option<String>,
+}
+
+impl Lightpaths {
+    pub fn of(ted: &Ted, version: u64, after: &str, through: Option<Spot>) -> Self {
+        let passes = |it: &&Placed| through.is_none_or(|spot| it.paths.iter().any(|(_, route)| spot.is_on(ted, route)));
+        let mut all = ted.lightpaths_after(after).filter(passes);
+        let lightpaths: Vec<_> = all.by_ref().take(PAGE).map(|placed| LightpathReport::of(ted, placed, None)).collect();
+        Self { version, next: all.next().and(lightpaths.last()).map(|last| last.name.clone()), lightpaths }
+    }
+}
+
+/// A lightpath is gone.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Removed {
+    /// Its name.
+    pub name: String,
+    /// The version of the TED without it.
+    pub version: u64,
+}
