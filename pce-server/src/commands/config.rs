@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::config::{Config, EXAMPLE, Settings};
+use crate::config::{Config, EXAMPLE, Location, Settings};
+use crate::fetch::Fetcher;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,8 +43,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 fn check(file: &Path, json: bool, out: &mut impl Write) -> anyhow::Result<()> {
     let config = Config::load(Settings::default(), Some(file))?;
     crate::serve::check(&config)?;
-    if let Some(ted) = &config.ted.file {
-        anyhow::ensure!(ted.exists(), "ted.file: {} does not exist", ted.display());
+    match &config.ted.file {
+        Some(Location::File(ted)) => anyhow::ensure!(ted.exists(), "ted.file: {} does not exist", ted.display()),
+        Some(Location::Url(url)) => drop(Fetcher::new(url, &config.ted.fetch)?),
+        None => {}
     }
     let (listen, peers, warnings) = (config.pcep.listen, config.pcep.peers.all().count() - 1, config.warnings());
     if json {

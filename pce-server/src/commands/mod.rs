@@ -6,6 +6,7 @@ mod generate;
 mod lightpath;
 mod path;
 mod plan;
+mod reader;
 mod request;
 mod serve;
 mod simulate;

@@ -1,12 +1,12 @@
 //! `pce path`.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use pce_service::Service;
 use rwa_core::{Engine, Method, Penalty};
 
-use crate::config::GridArgs;
+use super::reader::Reader;
+use crate::config::Location;
 use crate::query::{Names, Query, Report};
 
 const EXAMPLES: &str = "\
@@ -22,8 +22,8 @@ Exit status: 0 a path, 1 no path, 2 an error.";
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The network, in any format that `pce ted import` reads [default: the built-in NSFNET]
-    #[arg(long, value_name = "FILE")]
-    ted: Option<PathBuf>,
+    #[arg(long, value_name = "FILE|URL")]
+    ted: Option<Location>,
     /// Also say what each node does, or where the best route fails
     #[arg(long)]
     explain: bool,
@@ -39,7 +39,7 @@ pub struct Args {
     #[command(flatten)]
     query: Query,
     #[command(flatten)]
-    grid: GridArgs,
+    reader: Reader,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -49,7 +49,7 @@ enum EngineName {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let ted = args.grid.load(args.ted.as_deref())?;
+    let ted = args.reader.load(args.ted.as_ref())?;
     let mut engine = Engine::new(match args.engine {
         EngineName::Fast => Method::Fast,
         EngineName::Layered => Method::Layered,

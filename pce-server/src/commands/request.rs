@@ -2,7 +2,6 @@
 
 use std::io::Write;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -18,7 +17,8 @@ use pcep::{Client, ClientError, Message, MessageType, Response, Role, SessionCon
 use rwa_core::Ted;
 
 use super::path::exit_code;
-use crate::config::GridArgs;
+use super::reader::Reader;
+use crate::config::Location;
 use crate::pcep_client::{self, Misfit, describe_responses};
 use crate::query::{Names, Query, QueryError, Report};
 use crate::serve::connect::{Security, connect};
@@ -40,8 +40,8 @@ pub struct Args {
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:4189")]
     server: String,
     /// The PCE's network, for the names of its nodes [default: the built-in NSFNET, if a name is given]
-    #[arg(long, value_name = "FILE")]
-    ted: Option<PathBuf>,
+    #[arg(long, value_name = "FILE|URL")]
+    ted: Option<Location>,
     /// How much the route is to tell [default: label]
     #[arg(long, value_name = "DETAIL")]
     granularity: Option<Detail>,
@@ -68,7 +68,7 @@ pub struct Args {
     #[command(flatten, next_help_heading = "Connection")]
     security: Security,
     #[command(flatten)]
-    grid: GridArgs,
+    reader: Reader,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         print_health(&reply, args.json)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let ted = args.grid.load(args.ted.as_deref())?;
+    let ted = args.reader.load(args.ted.as_ref())?;
     let names = if args.ted.is_some() { Names::of(&ted) } else { Names::presumed(&ted) };
     let message = args.message(&names)?;
     let responses = args.in_session(async |client, own| {
@@ -137,7 +137,7 @@ impl Args {
     /// Names are shown only where the answer bears them out.
     fn report(&self, asked: &Message, responses: &[Response], ted: &Ted, used_names: bool) -> anyhow::Result<Report> {
         let is_built_in = self.ted.is_none();
-        let network = self.ted.as_ref().map_or("the built-in network".into(), |file| file.display().to_string());
+        let network = self.ted.as_ref().map_or("the built-in network".into(), ToString::to_string);
         let report = match describe_responses(
             asked,
             responses,

@@ -1,10 +1,10 @@
 //! The flags that every command which reads a topology shares, which are also the `[ted.import]` table.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, bail};
 use gmpls::{Grid, LabelSet, Spacing};
-use rwa_core::{Band, Ted};
+use rwa_core::Band;
 use serde::{Deserialize, Deserializer};
 use ted_ingest::ospf::Layout;
 use ted_ingest::{ImportOptions, Loaded};
@@ -91,17 +91,6 @@ impl GridArgs {
             options = options.with_equipment(ted_ingest::load_equipment(file)?);
         }
         Ok(options)
-    }
-
-    /// The network in a file, with the import's notes on stderr, or the built-in one.
-    pub fn load(&self, file: Option<&Path>) -> anyhow::Result<Ted> {
-        let options = self.options()?;
-        let loaded = match file {
-            Some(file) => ted_ingest::load(file, &options)?,
-            None => built_in(&options)?,
-        };
-        print_notes(&loaded);
-        Ok(loaded.ted)
     }
 
     fn band(&self) -> anyhow::Result<Option<Band>> {

@@ -1,6 +1,7 @@
 //! The configuration file and its flags, as plain data.
 
 mod bgp;
+mod fetch;
 mod file;
 mod grid;
 mod http;
@@ -15,6 +16,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub use fetch::{FetchArgs, Location, TedUrl};
 pub use file::decode;
 pub use grid::{GridArgs, built_in, print_notes};
 pub use http::HttpSettings;
@@ -111,6 +113,12 @@ impl Config {
         };
         for net in peers.all().filter_map(|(net, _)| net).filter(|&net| allow.is_some() && !overlaps(net)) {
             warnings.push(format!("{net} has settings in [peers], but is not on the allow-list"));
+        }
+        if let Some(Location::Url(url)) = &self.ted.file
+            && url.is_exposed()
+            && matches!(self.ted.fetch.authorization(), Ok(Some(_)))
+        {
+            warnings.push(format!("the token for {url} is sent in cleartext: use https"));
         }
         warnings
     }

@@ -10,7 +10,7 @@ use ted_ingest::ospf::API_PORT;
 
 use super::bgp::BgpSettings;
 use super::values::{optional_duration, socket_address};
-use super::{GridArgs, NatsSettings};
+use super::{FetchArgs, GridArgs, Location, NatsSettings};
 
 const MAX_HOLD: Duration = Duration::from_secs(24 * 60 * 60);
 
@@ -20,8 +20,13 @@ const MAX_HOLD: Duration = Duration::from_secs(24 * 60 * 60);
 #[command(next_help_heading = "TED")]
 pub struct TedSettings {
     /// The TED, or a topology that `pce ted import` reads; reloaded when it changes [default: a built-in NSFNET]
-    #[arg(long = "ted", value_name = "FILE")]
-    pub file: Option<PathBuf>,
+    #[arg(long = "ted", value_name = "FILE|URL")]
+    pub file: Option<Location>,
+
+    /// How long to wait before asking a URL again [default: 30s]
+    #[arg(long = "ted-poll", value_name = "DURATION", value_parser = humantime::parse_duration)]
+    #[serde(deserialize_with = "optional_duration")]
+    poll: Option<Duration>,
 
     /// Keep changes to the TED in this directory, so that they outlive a restart
     #[arg(long, value_name = "DIR")]
@@ -42,6 +47,9 @@ pub struct TedSettings {
     pub grid: GridArgs,
 
     #[command(flatten)]
+    pub fetch: FetchArgs,
+
+    #[command(flatten)]
     pub nats: NatsSettings,
 
     #[command(flatten)]
@@ -53,6 +61,8 @@ impl TedSettings {
     pub fn or(self, file: Self) -> Self {
         Self {
             file: self.file.or(file.file),
+            poll: self.poll.or(file.poll),
+            fetch: self.fetch.or(file.fetch),
             state_dir: self.state_dir.or(file.state_dir),
             hold: self.hold.or(file.hold),
             ospf: self.ospf.or(file.ospf),
@@ -64,19 +74,21 @@ impl TedSettings {
 
     /// Makes relative paths start at `base`.
     pub fn resolve_paths(&mut self, base: &Path) {
-        for path in [
-            &mut self.file,
-            &mut self.state_dir,
-            &mut self.bgp_ls.md5_key_file,
-            &mut self.grid.modes,
-            &mut self.grid.equipment,
-        ]
-        .into_iter()
-        .chain(self.nats.paths())
-        .flatten()
+        if let Some(Location::File(path)) = &mut self.file {
+            *path = base.join(&path);
+        }
+        self.fetch.resolve_paths(base);
+        for path in [&mut self.state_dir, &mut self.bgp_ls.md5_key_file, &mut self.grid.modes, &mut self.grid.equipment]
+            .into_iter()
+            .chain(self.nats.paths())
+            .flatten()
         {
             *path = base.join(&path);
         }
+    }
+
+    pub fn poll(&self) -> anyhow::Result<Duration> {
+        super::fetch::poll(self.poll)
     }
 
     /// Refuses invalid settings.
@@ -85,6 +97,7 @@ impl TedSettings {
         ensure!(!(nats && state_dir), "--nats and --state-dir cannot be used together: NATS keeps the changes");
         ensure!(self.hold.is_none_or(|hold| hold <= MAX_HOLD), "--hold is at most 24h");
         ensure!(self.ospf.is_none() || !self.bgp_ls.is_on(), "--ospf and --bgp-ls cannot be used together");
+        self.poll()?;
         self.grid.options()?;
         self.bgp_ls.check()?;
         self.nats.check()

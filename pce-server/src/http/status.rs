@@ -41,6 +41,8 @@ pub struct Status {
     holding: bool,
     /// Null until there is a TED.
     ted: Option<TedStatus>,
+    /// Why the file or URL of the TED could not be loaded; null once it can.
+    reload_error: Option<String>,
 }
 
 /// The TED that is served.
@@ -56,7 +58,7 @@ struct TedStatus {
     age_seconds: f64,
     /// Where it comes from.
     source: Source,
-    /// Whether it is in step with OSPF or NATS; null for other sources.
+    /// Whether it is in step with its URL, OSPF, BGP-LS or NATS; null for other sources.
     feed_up: Option<bool>,
 }
 
@@ -122,6 +124,7 @@ pub async fn status(
         requests: api.context.status.requests(),
         holding: live.is_holding(),
         ted,
+        reload_error: api.context.sources.reload_error(),
     }))
 }
 

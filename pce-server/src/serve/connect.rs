@@ -12,9 +12,9 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpSocket;
 use tokio_rustls::TlsConnector;
 
-use super::tls::{pem, version_1};
+use super::tls::{identity, version_1};
 use crate::config::{Md5Key, server_name};
-use crate::md5;
+use crate::{md5, pem};
 
 /// A connection, with TLS or without.
 pub trait Stream: AsyncRead + AsyncWrite + Unpin + Send {}
@@ -56,7 +56,7 @@ impl Security {
             .with_safe_default_protocol_versions()?
             .with_root_certificates(pem::authorities(ca)?);
         let config = match self.tls_cert.as_ref().zip(self.tls_key.as_ref()) {
-            Some((certificate, key)) => builder.with_client_cert_resolver(pem::identity(certificate, key)?),
+            Some((certificate, key)) => builder.with_client_cert_resolver(identity(certificate, key)?),
             None => builder.with_no_client_auth(),
         };
         Ok(Arc::new(config).into())

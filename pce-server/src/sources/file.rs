@@ -6,15 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::anyhow;
-use pce_service::{ChangeLog, Edit, Feed, LiveTed, Proposal, Refusal, blocking};
-use rwa_core::Ted;
-use ted_ingest::ImportOptions;
+use bytes::Bytes;
+use pce_service::{ChangeLog, Feed, Proposal, Refusal, blocking};
 use tokio::signal::unix::Signal;
 use tokio::time::{Instant, sleep};
 
-use super::Metrics;
-use crate::digest::fingerprint;
+use super::{Loader, Metrics};
 
 /// Polling sees a swapped symbolic link and a file on a network mount, as notifications do not.
 const POLL: Duration = Duration::from_millis(250);
@@ -41,15 +38,10 @@ impl Stamp {
 #[derive(Debug)]
 pub struct TedFile {
     path: PathBuf,
-    options: ImportOptions,
-    /// The fingerprint of the file of modes, if there is one.
-    modes: Option<String>,
+    loader: Loader,
     /// The file as it was last read, whether good or bad.
     stamp: Option<Stamp>,
-    /// The contents that were last loaded.
-    fingerprint: String,
     hangup: Signal,
-    live: Arc<LiveTed>,
     metrics: Metrics,
 }
 
@@ -74,11 +66,8 @@ impl Feed for TedFile {
             }
             self.stamp = stamp;
             let result = self.reload(&*log, forced).await;
-            self.metrics.count_reload(result.is_ok());
+            self.metrics.report_reload(&result, true);
             retry = result.as_ref().is_err_and(|error| error.is::<Refusal>()).then(|| Instant::now() + RETRY);
-            if let Err(error) = result {
-                tracing::error!("could not reload the TED, and the last good one stays: {error:#}");
-            }
         }
     }
 }
@@ -87,54 +76,21 @@ impl TedFile {
     /// The feed, and what the file holds now.
     pub async fn open(
         path: PathBuf,
-        options: ImportOptions,
-        modes: Option<&Path>,
+        loader: Loader,
         hangup: Signal,
-        live: Arc<LiveTed>,
         metrics: Metrics,
     ) -> anyhow::Result<(Self, Proposal)> {
-        let modes = modes.map(ted_ingest::read_file).transpose()?.map(|bytes| fingerprint(&bytes));
-        let stamp = Stamp::of(&path);
-        let mut file = Self { stamp, path, options, modes, fingerprint: String::new(), hangup, live, metrics };
-        let (ted, fingerprint) = file.read().await?;
-        file.fingerprint.clone_from(&fingerprint);
-        let contents = file.proposal(ted, fingerprint);
+        let mut file = Self { stamp: Stamp::of(&path), path, loader, hangup, metrics };
+        let contents = file.loader.first(file.read().await?).await?;
         Ok((file, contents))
     }
 
-    fn proposal(&self, ted: Ted, fingerprint: String) -> Proposal {
-        Edit::load(ted, fingerprint).sent_by(format!("file {}", self.path.display()))
-    }
-
     async fn reload(&mut self, log: &dyn ChangeLog, forced: bool) -> anyhow::Result<()> {
-        let (ted, fingerprint) = self.read().await?;
-        // A replica's file may be older than the shared TED, and must not replace it for being touched.
-        if !forced && fingerprint == self.fingerprint {
-            return Ok(());
-        }
-        let is_served = self.live.revision().is_some_and(|served| served.source.as_ref() == Some(&fingerprint));
-        let version = log.commit(self.proposal(ted, fingerprint.clone())).await?;
-        self.fingerprint = fingerprint;
-        let what = if is_served { "the TED file is unchanged" } else { "reloaded the TED file" };
-        tracing::info!(file = %self.path.display(), version, "{what}");
-        Ok(())
+        self.loader.reload(self.read().await?, log, forced).await
     }
 
-    async fn read(&self) -> anyhow::Result<(Ted, String)> {
-        let (path, options) = (self.path.clone(), self.options.clone());
-        let modes = self.modes.as_ref().map(|modes| format!(" {modes}")).unwrap_or_default();
-        blocking(move || {
-            let bytes = ted_ingest::read_file(&path)?;
-            let loaded =
-                ted_ingest::read(&bytes, &options).map_err(|faults| anyhow!("{}: {faults}", path.display()))?;
-            for note in &loaded.notes {
-                tracing::info!(file = %path.display(), "{note}");
-            }
-            // The same file makes another TED with another grid, other modes or other equipment.
-            let band = loaded.ted.band().map(|band| format!(" {} {}", band.grid, band.labels)).unwrap_or_default();
-            let equipment = options.equipment().map(|it| format!(" {:08x}", it.checksum())).unwrap_or_default();
-            Ok((loaded.ted, fingerprint(&bytes) + &band + &modes + &equipment))
-        })
-        .await
+    async fn read(&self) -> anyhow::Result<Bytes> {
+        let path = self.path.clone();
+        Ok(blocking(move || ted_ingest::read_file(&path)).await?.into())
     }
 }

@@ -47,6 +47,8 @@ impl Protocol {
 pub struct LinkStateFeed {
     pub protocol: Protocol,
     pub bases: watch::Receiver<Option<Ted>>,
+    /// Whether a base is yet to come. Without it, links would be served as if they had no spectrum.
+    pub needs_base: bool,
     pub up: IntGauge,
 }
 
@@ -78,6 +80,9 @@ async fn latest(bases: &mut watch::Receiver<Option<Ted>>) -> Network {
 
 impl Feed for LinkStateFeed {
     async fn run(mut self, log: Arc<dyn ChangeLog>) {
+        if self.needs_base && self.bases.wait_for(Option::is_some).await.is_err() {
+            return;
+        }
         let base = latest(&mut self.bases).await;
         let (mut follower, sender) = match self.protocol {
             Protocol::Ospf(address, layout) => {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use arc_swap::ArcSwapOption;
 use pce_service::{LiveTed, Refusal, Snapshot};
 use prometheus::core::Collector;
 use prometheus::{IntCounter, IntCounterVec, IntGauge, Opts, PullingGauge, Registry};
@@ -14,6 +15,9 @@ pub struct Metrics {
     changes: IntCounterVec,
     reload_failures: IntCounter,
     file_ok: IntGauge,
+    /// Why the latest reload failed, if it did.
+    reload_error: Arc<ArcSwapOption<String>>,
+    source: Source,
     pub feed_up: IntGauge,
     pub divergences: IntCounter,
 }
@@ -44,8 +48,10 @@ impl Metrics {
             changes: registered(registry, IntCounterVec::new(changes, &["outcome"])?)?,
             reload_failures: registered(registry, IntCounter::with_opts(reload_failures)?)?,
             file_ok: registered(registry, IntGauge::with_opts(file_ok)?)?,
+            reload_error: Arc::default(),
+            source,
             divergences: registered(registry, IntCounter::with_opts(divergences)?)?,
-            feed_up: IntGauge::new("pce_ted_feed_up", "1 while the TED is in step with OSPF, BGP-LS or NATS.")?,
+            feed_up: IntGauge::new("pce_ted_feed_up", "1 while the TED is in step with a URL, OSPF, BGP-LS or NATS.")?,
         };
         if source.is_feed() {
             registered(registry, metrics.feed_up.clone())?;
@@ -67,9 +73,25 @@ impl Metrics {
         self.changes.with_label_values(&[outcome]).inc();
     }
 
-    pub fn count_reload(&self, succeeded: bool) {
-        self.file_ok.set(succeeded.into());
-        self.reload_failures.inc_by((!succeeded).into());
+    /// Counts a reload, and logs a failure unless it is that of the last one and `is_news` is false.
+    pub fn report_reload(&self, result: &anyhow::Result<()>, is_news: bool) {
+        let error = result.as_ref().err().map(|error| Arc::new(format!("{error:#}")));
+        match (self.reload_error.swap(error.clone()), error) {
+            (before, Some(error)) if is_news || before.as_ref() != Some(&error) => {
+                tracing::error!("could not reload the TED, and the last good one stays: {error}");
+            }
+            (Some(_), None) => tracing::info!("the TED can be reloaded again"),
+            _ => {}
+        }
+        self.reload_failures.inc_by(result.is_err().into());
+        self.file_ok.set(result.is_ok().into());
+        if self.source == Source::Url {
+            self.feed_up.set(result.is_ok().into());
+        }
+    }
+
+    pub fn reload_error(&self) -> Option<String> {
+        self.reload_error.load().as_deref().cloned()
     }
 }
 

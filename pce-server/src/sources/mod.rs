@@ -3,8 +3,10 @@
 mod fed;
 mod file;
 mod link_state;
+mod loader;
 mod metrics;
 mod nats;
+mod url;
 mod usage;
 
 use std::path::PathBuf;
@@ -16,10 +18,13 @@ use ted_ingest::ImportOptions;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
-use crate::config::{TedSettings, built_in};
+use self::url::UrlFeed;
+use crate::config::{Location, TedSettings, built_in};
+use crate::fetch::Fetcher;
 use fed::FedLog;
 use file::TedFile;
 use link_state::{LinkStateFeed, Protocol};
+use loader::Loader;
 use metrics::Metrics;
 use nats::NatsLog;
 
@@ -33,11 +38,12 @@ pub enum Source {
     Ospf,
     Nats,
     BgpLs,
+    Url,
 }
 
 impl Source {
     fn is_feed(self) -> bool {
-        matches!(self, Self::Ospf | Self::BgpLs | Self::Nats)
+        matches!(self, Self::Ospf | Self::BgpLs | Self::Nats | Self::Url)
     }
 }
 
@@ -53,7 +59,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    /// Loads the TED and starts to follow its sources, until `stop`. With a feed the first TED comes later.
+    /// Loads the TED and starts to follow its sources, until `stop`. With a feed or a URL the first TED comes later.
     pub async fn start(
         settings: TedSettings,
         registry: &Registry,
@@ -68,6 +74,7 @@ impl Sources {
             TedSettings { ospf: Some(_), .. } => Source::Ospf,
             TedSettings { bgp_ls, .. } if bgp_ls.is_on() => Source::BgpLs,
             TedSettings { nats, .. } if nats.is_on() => Source::Nats,
+            TedSettings { file: Some(Location::Url(_)), .. } => Source::Url,
             TedSettings { file: Some(_), .. } => Source::File,
             TedSettings { state_dir: Some(_), .. } => Source::StateDir,
             _ => Source::BuiltIn,
@@ -75,13 +82,21 @@ impl Sources {
         let protocol = Protocol::of(&settings)?;
         let (live, import_options) = (LiveTed::new(settings.hold), settings.grid.options()?);
         let metrics = Metrics::new(registry, &live, source)?;
-        let (file, contents) = match settings.file {
-            Some(path) => {
-                let (options, modes) = (import_options.clone(), settings.grid.modes.as_deref());
-                Some(TedFile::open(path, options, modes, hangup, live.clone(), metrics.clone()).await?).unzip()
+        let (mut file, mut contents, mut url) = (None, None, None);
+        if let Some(location) = &settings.file {
+            let modes = settings.grid.modes.as_deref().map(ted_ingest::read_file).transpose()?;
+            let loader = Loader::new(location.clone(), import_options.clone(), modes.as_deref(), live.clone());
+            match location {
+                Location::File(path) => {
+                    (file, contents) =
+                        Some(TedFile::open(path.clone(), loader, hangup, metrics.clone()).await?).unzip();
+                }
+                Location::Url(address) => {
+                    let (fetcher, period) = (Fetcher::new(address, &settings.fetch)?, settings.poll()?);
+                    url = Some(UrlFeed { fetcher, period, loader, hangup, metrics: metrics.clone() });
+                }
             }
-            None => (None, None),
-        };
+        }
 
         let kept = if protocol.is_some() { LiveTed::new(None) } else { live.clone() };
         let base = contents
@@ -97,12 +112,13 @@ impl Sources {
             spawn_until(&stop, task);
             Arc::new(log)
         } else {
-            let built_in = protocol.is_none().then_some(&import_options);
+            let built_in = (protocol.is_none() && url.is_none()).then_some(&import_options);
             Arc::new(open_local(&kept, settings.state_dir, contents, built_in).await?)
         };
         if let Some(protocol) = protocol {
             let fed = Arc::new(FedLog::new(live.clone(), base, kept, log));
-            let feed = LinkStateFeed { protocol, bases: fed.bases(), up: metrics.feed_up.clone() };
+            let feed =
+                LinkStateFeed { protocol, bases: fed.bases(), needs_base: url.is_some(), up: metrics.feed_up.clone() };
             spawn_until(&stop, fed.clone().follow(feed));
             log = fed;
         }
@@ -110,10 +126,18 @@ impl Sources {
         if let Some(file) = file {
             spawn_until(&stop, file.run(log.clone()));
         }
+        if let Some(url) = url {
+            spawn_until(&stop, url.run(log.clone()));
+        }
         Ok(Arc::new(Self { live, source, import_options, log, metrics }))
     }
 
-    /// Whether OSPF, BGP-LS or NATS can be reached, if the TED comes from one of them.
+    /// Why `--ted` could not be read again, while that lasts.
+    pub fn reload_error(&self) -> Option<String> {
+        self.metrics.reload_error()
+    }
+
+    /// Whether a URL, OSPF, BGP-LS or NATS can be reached, if the TED comes from one of them.
     pub fn is_feed_up(&self) -> Option<bool> {
         self.source.is_feed().then(|| self.metrics.feed_up.get() > 0)
     }

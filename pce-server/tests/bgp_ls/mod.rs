@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use wire::*;
 
 use crate::live::lightpaths::{LIGHTPATHS, created};
+use crate::live::url::{Site, document};
 use crate::support::wire::class;
 use crate::support::{Builder, Server, pce, wait_until};
 
@@ -131,6 +132,20 @@ fn either_of_two_peers_is_enough_and_lightpaths_lie_on_the_file_and_the_feed() {
     assert_eq!((server.metric(FEED_UP), light("y")), (Some(1.0), json!(5)));
     drop(other);
     server.wait_for_metric(FEED_UP, 0.0);
+}
+
+#[test]
+fn a_feed_waits_for_the_url_that_gives_its_spectrum() {
+    let (site, player) = (Site::new(document(&json!({}))), Player::new());
+    let server = site.feeding(player.feeding(Server::builder())).start_unready();
+    wait_until("two tries", || server.metric("pce_ted_reload_failures_total") >= Some(2.0));
+    player.0.set_nonblocking(true).unwrap();
+    assert!(player.0.accept().is_err());
+    player.0.set_nonblocking(false).unwrap();
+    site.set(document(&crate::support::line_ted()));
+    let _session = player.accept_with_table();
+    server.wait_until_ready();
+    assert_eq!(server.get("/v1/ted").json()["nodes"][0]["name"], "A");
 }
 
 #[test]

@@ -12,3 +12,4 @@ pub mod network;
 mod reload;
 mod slow_clients;
 mod state;
+pub mod url;

@@ -1,7 +1,7 @@
 //! Who gets a path, and who does not. Beside each peer that is turned away, a good one is served.
 
 mod addresses;
-mod certificates;
+pub mod certificates;
 mod md5;
 mod tls;
 

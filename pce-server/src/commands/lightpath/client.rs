@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use axum::body::{Body, to_bytes};
+use axum::body::Body;
 use axum::http::{Method, Request, Response, Uri, header};
 use bytes::Bytes;
-use hyper_util::rt::TokioIo;
 use serde_json::Value;
 use tokio::net::TcpStream;
+
+use crate::fetch::exchange;
 
 const DEFAULT_PORT: u16 = 9189;
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -40,14 +41,8 @@ impl Client {
             request = request.header(header::AUTHORIZATION, format!("Bearer {token}"));
         }
         let request = request.body(body.map_or_else(Body::empty, |json| json.to_string().into()))?;
-        let exchange = async {
-            let stream = TcpStream::connect(&self.host).await?;
-            let (mut sender, connection) = hyper::client::conn::http1::handshake(TokioIo::new(stream)).await?;
-            tokio::spawn(connection);
-            let (head, body) = sender.send_request(request).await?.into_parts();
-            anyhow::Ok(Response::from_parts(head, to_bytes(Body::new(body), MAX_ANSWER).await?))
-        };
-        let answer = tokio::time::timeout(PATIENCE, exchange).await.map_err(Into::into).flatten();
+        let asked = async { exchange(TcpStream::connect(&self.host).await?, request, MAX_ANSWER).await };
+        let answer = tokio::time::timeout(PATIENCE, asked).await.map_err(Into::into).flatten();
         answer
             .with_context(|| format!("no answer from the PCE at {}; --http names another, and --ted a file", self.host))
     }

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, bail, ensure};
@@ -14,15 +14,16 @@ use serde_json::{Map, Value, json};
 use ted_ingest::{Change, Format, ImportOptions};
 
 use super::client::Client;
-use crate::config::{Goal, HttpSettings, Secret};
+use crate::commands::reader::Reader;
+use crate::config::{FetchArgs, Goal, HttpSettings, Location, Secret};
 use crate::http::{Keeper, Problem};
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Where")]
 pub struct Target {
-    /// Work on this TED file, which a change rewrites
-    #[arg(long, value_name = "FILE", global = true, conflicts_with = "http")]
-    ted: Option<PathBuf>,
+    /// Work on this TED file, which a change rewrites; a URL is only read
+    #[arg(long, value_name = "FILE|URL", global = true, conflicts_with = "http")]
+    ted: Option<Location>,
     /// Work on the server whose HTTP API is here [default: 127.0.0.1:9189]
     #[arg(long, value_name = "ADDRESS", global = true)]
     http: Option<String>,
@@ -32,6 +33,8 @@ pub struct Target {
     /// A file that holds the token
     #[arg(long, value_name = "FILE", global = true)]
     http_token_file: Option<PathBuf>,
+    #[command(flatten)]
+    fetch: FetchArgs,
 }
 
 /// One call of `/v1/lightpaths`.
@@ -47,11 +50,11 @@ pub enum Call {
 impl Target {
     /// The body of the answer. That there is no path is an answer too, and any other refusal an error.
     pub fn call(&self, call: Call) -> anyhow::Result<Value> {
-        let Some(path) = &self.ted else {
+        let Some(location) = &self.ted else {
             let (method, path, body) = call.request();
             return self.ask(method, &path, body);
         };
-        let (_lock, ted) = open(path)?;
+        let (_lock, ted) = self.open(location)?;
         let service = Arc::new(Service::with_ted(Engine::default(), ted));
         let (live, is_read) = (service.live().clone(), matches!(call, Call::List { .. } | Call::Show(_)));
         let keeper = Keeper::new(service, Arc::new(LocalLog::in_memory(live.clone())), Goal::default());
@@ -62,15 +65,15 @@ impl Target {
         // A file has no versions.
         answer.as_object_mut().map(|keys| keys.shift_remove("version"));
         if let Some(changed) = live.revision().filter(|now| !is_read && now.version > 1) {
-            save(path, &changed.ted)?;
+            save(location, &changed.ted)?;
         }
         Ok(answer)
     }
 
     /// The TED, with its version if it is a server's.
     pub fn load(&self) -> anyhow::Result<(Ted, Option<u64>)> {
-        if let Some(path) = &self.ted {
-            return Ok((open(path)?.1, None));
+        if let Some(location) = &self.ted {
+            return Ok((self.open(location)?.1, None));
         }
         let answer = run(self.client()?.send(Method::GET, "/v1/ted", None))??;
         if !answer.status().is_success() {
@@ -82,12 +85,22 @@ impl Target {
 
     /// Makes all of the changes or none. A server takes them only at the version that was [loaded](Self::load).
     pub fn apply(&self, changes: &[Change], version: Option<u64>) -> anyhow::Result<()> {
-        let Some(path) = &self.ted else {
+        let Some(location) = &self.ted else {
             let body = json!({"changes": changes, "expected_version": version});
             return self.ask(Method::POST, "/v1/ted/changes", Some(body)).map(drop);
         };
-        let (_lock, ted) = open(path)?;
-        save(path, &ted_ingest::apply(&ted, changes)?)
+        let (_lock, ted) = self.open(location)?;
+        save(location, &ted_ingest::apply(&ted, changes)?)
+    }
+
+    /// Saving replaces the file, so commands take turns by a lock on its directory.
+    fn open(&self, location: &Location) -> anyhow::Result<(Option<File>, Ted)> {
+        let path = if let Location::File(path) = location { path.canonicalize().ok() } else { None };
+        let lock = path.and_then(|path| File::open(path.parent()?).ok()).filter(|directory| directory.lock().is_ok());
+        let bytes = Reader { fetch: self.fetch.clone(), ..Reader::default() }.bytes(location)?;
+        let loaded = ted_ingest::read(&bytes, &ImportOptions::default()).context(location.to_string())?;
+        ensure!(loaded.format == Format::Ted, "{location} is no TED file; `pce ted import` makes one of it");
+        Ok((lock, loaded.ted))
     }
 
     fn client(&self) -> anyhow::Result<Client> {
@@ -144,16 +157,8 @@ fn accepted(status: StatusCode, body: Value) -> anyhow::Result<Value> {
     }
 }
 
-/// Saving replaces the file, so commands take turns by a lock on its directory.
-fn open(path: &Path) -> anyhow::Result<(Option<File>, Ted)> {
-    let directory = path.canonicalize().ok().and_then(|path| File::open(path.parent()?).ok());
-    let lock = directory.filter(|directory| directory.lock().is_ok());
-    let loaded = ted_ingest::load(path, &ImportOptions::default())?;
-    ensure!(loaded.format == Format::Ted, "{} is no TED file; `pce ted import` makes one of it", path.display());
-    Ok((lock, loaded.ted))
-}
-
-fn save(path: &Path, ted: &Ted) -> anyhow::Result<()> {
+fn save(location: &Location, ted: &Ted) -> anyhow::Result<()> {
+    let Location::File(path) = location else { bail!("{location} can only be read; --http names a server to change") };
     let replace = || {
         let path = path.canonicalize()?;
         let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;

@@ -16,7 +16,8 @@ use rwa_core::Objective;
 use rwa_sim::Planner;
 
 use super::NO_PATH;
-use crate::config::GridArgs;
+use super::reader::Reader;
+use crate::config::Location;
 
 const EXAMPLES: &str = "\
 A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `max_hops`,
@@ -34,8 +35,8 @@ pub struct Args {
     #[arg(value_name = "DEMANDS")]
     demands: PathBuf,
     /// A TED file or a topology to import [default: the built-in NSFNET]
-    #[arg(long, value_name = "FILE")]
-    ted: Option<PathBuf>,
+    #[arg(long, value_name = "FILE|URL")]
+    ted: Option<Location>,
     #[command(flatten)]
     defaults: Defaults,
     /// What to aim for, once as few demands as possible are blocked
@@ -54,7 +55,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    grid: GridArgs,
+    reader: Reader,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -66,7 +67,7 @@ enum Aim {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let ted = args.grid.load(args.ted.as_deref())?;
+    let ted = args.reader.load(args.ted.as_ref())?;
     let (names, demands): (Vec<_>, Vec<_>) = demands::load(&args.demands, &ted, &args.defaults)?.into_iter().unzip();
     let mut planner = Planner::default();
     planner.rounds = args.rounds.into();

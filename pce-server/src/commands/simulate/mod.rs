@@ -20,7 +20,8 @@ use rwa_sim::{Holding, Simulation, Sizes, Traffic};
 pub use words::positive;
 use words::{HoldingName, Loads, PolicyName};
 
-use crate::config::GridArgs;
+use super::reader::Reader;
+use crate::config::Location;
 use crate::query::margin;
 
 const EXAMPLES: &str = "\
@@ -41,8 +42,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A TED file or a topology to import [default: the built-in NSFNET]
-    #[arg(long, value_name = "FILE")]
-    ted: Option<PathBuf>,
+    #[arg(long, value_name = "FILE|URL")]
+    ted: Option<Location>,
     /// The offered loads in Erlang: 250, or 200,250, or 200..300:25
     #[arg(long, value_name = "ERLANG", required = true, value_delimiter = ',')]
     load: Vec<Loads>,
@@ -89,11 +90,11 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    grid: GridArgs,
+    reader: Reader,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let ted = args.grid.load(args.ted.as_deref())?;
+    let ted = args.reader.load(args.ted.as_ref())?;
     if args.rates.is_some() && ted.modes().is_empty() && ted.links().any(|(_, link)| link.band.is_some()) {
         eprintln!("note: the TED has no transceiver modes, so every rate takes one channel; use --modes or --widths");
     }

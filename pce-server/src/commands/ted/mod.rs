@@ -10,10 +10,11 @@ use account::Account;
 use anyhow::Context;
 use rwa_core::{Faults, Ted};
 use serde_json::json;
+use ted_ingest::Demand;
 use ted_ingest::ospf::{Layout, advertise};
-use ted_ingest::{Demand, LoadError};
 
-use crate::config::{GridArgs, print_notes};
+use super::reader::Reader;
+use crate::config::{Location, print_notes};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,11 +45,11 @@ enum Command {
     /// IETF TE, TAPI, GraphML, GML, node-link JSON, SNDlib, Net2Plan, a list of edges, FRR's TE database, or a capture
     /// of OSPF-TE. What was used, assumed and ignored is summed up on stderr.
     Import {
-        /// A TED, or any file that can be imported; with --template, the file to write
+        /// A TED, or any file or URL that can be imported; with --template, the file to write
         #[arg(required_unless_present = "template")]
-        file: Option<PathBuf>,
+        file: Option<Location>,
         #[command(flatten)]
-        grid: GridArgs,
+        reader: Reader,
         /// Write an .xlsx workbook to fill in, to a new FILE or else to stdout
         #[arg(long, conflicts_with = "demands")]
         template: bool,
@@ -58,10 +59,10 @@ enum Command {
     },
     /// Print a short account of a TED, or of the built-in network
     Show {
-        /// A TED, or any file that can be imported
-        file: Option<PathBuf>,
+        /// A TED, or any file or URL that can be imported
+        file: Option<Location>,
         #[command(flatten)]
-        grid: GridArgs,
+        reader: Reader,
     },
     /// Print a TED in which each bundle is known only by its summary, as an IGP advertises it
     Summarize {
@@ -77,28 +78,30 @@ enum Command {
 
 #[derive(Debug, clap::Args)]
 struct Source {
-    /// A TED, or any file that can be imported
-    file: PathBuf,
+    /// A TED, or any file or URL that can be imported
+    file: Location,
     #[command(flatten)]
-    grid: GridArgs,
+    reader: Reader,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let out = &mut std::io::stdout().lock();
     match args.command {
         Command::Check(source) => return check(&source, args.json, out),
-        Command::Import { file: Some(file), grid, template: false, demands } => {
-            import(&Source { file, grid }, demands.as_deref(), out)?;
+        Command::Import { file: Some(file), reader, template: false, demands } => {
+            import(&Source { file, reader }, demands.as_deref(), out)?;
         }
-        Command::Import { file, .. } => write_template(file.as_deref(), out)?,
-        Command::Show { file, grid } => {
-            let account = Account::of(&grid.load(file.as_deref())?);
+        Command::Import { file: Some(Location::Url(_)), .. } => anyhow::bail!("--template writes a file, not a URL"),
+        Command::Import { file: Some(Location::File(file)), .. } => write_template(Some(&file), out)?,
+        Command::Import { file: None, .. } => write_template(None, out)?,
+        Command::Show { file, reader } => {
+            let account = Account::of(&reader.load(file.as_ref())?);
             if args.json { writeln!(out, "{:#}", json!(account))? } else { write!(out, "{account}")? }
         }
-        Command::Summarize { source: Source { file, grid }, advertisements } => {
-            let summary = ted_ingest::summarize(&grid.load(Some(&file))?)?;
+        Command::Summarize { source: Source { file, reader }, advertisements } => {
+            let summary = ted_ingest::summarize(&reader.load(Some(&file))?)?;
             if advertisements {
-                write_advertisements(&summary, grid.ospf_layout(), out)?;
+                write_advertisements(&summary, reader.grid.ospf_layout(), out)?;
             } else {
                 out.write_all(ted_ingest::to_json(&summary).as_bytes())?;
             }
@@ -109,14 +112,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn check(source: &Source, json: bool, out: &mut impl Write) -> anyhow::Result<ExitCode> {
-    let file = source.file.display().to_string();
-    let loaded = match ted_ingest::load(&source.file, &source.grid.options()?) {
-        Err(LoadError::Invalid { faults, .. }) if json => {
+    let file = source.file.to_string();
+    let options = source.reader.grid.options()?;
+    let loaded = match ted_ingest::read(&source.reader.bytes(&source.file)?, &options) {
+        Err(faults) if json => {
             let faults = faults.0.iter().map(|it| json!({"place": it.place, "problem": it.problem, "fix": it.fix}));
             writeln!(out, "{:#}", json!({"file": file, "valid": false, "faults": faults.collect::<Vec<_>>()}))?;
             return Ok(ExitCode::from(super::ERROR));
         }
-        loaded => loaded?,
+        loaded => loaded.context(file.clone())?,
     };
     let (nodes, links) = (loaded.ted.nodes().len(), loaded.ted.links().len());
     let warnings = crate::query::warnings(&loaded.ted, &loaded.ted.unchecked());
@@ -134,9 +138,9 @@ fn check(source: &Source, json: bool, out: &mut impl Write) -> anyhow::Result<Ex
 
 fn import(source: &Source, demands: Option<&Path>, out: &mut impl Write) -> anyhow::Result<()> {
     // A pipe can be read only once.
-    let bytes = ted_ingest::read_file(&source.file)?;
-    let file = || source.file.display().to_string();
-    let loaded = ted_ingest::read(&bytes, &source.grid.options()?).with_context(file)?;
+    let bytes = source.reader.bytes(&source.file)?;
+    let file = || source.file.to_string();
+    let loaded = ted_ingest::read(&bytes, &source.reader.grid.options()?).with_context(file)?;
     if let Some(path) = demands {
         anyhow::ensure!(
             loaded.format == ted_ingest::Format::Sndlib,

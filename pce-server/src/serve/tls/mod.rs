@@ -1,6 +1,6 @@
 //! PCEP over TLS (RFC 8253, RFC 9916): the server's certificates, and their renewal.
 
-pub mod pem;
+mod identity;
 mod verifier;
 pub mod version_1;
 
@@ -21,6 +21,8 @@ use tracing::{info, warn};
 use verifier::PeerVerifier;
 
 use crate::config::{Fingerprint, Peer, TlsFiles};
+use crate::pem;
+pub use identity::identity;
 
 const WATCH_PERIOD: Duration = Duration::from_secs(1);
 
@@ -32,7 +34,7 @@ struct Credentials {
 
 impl Credentials {
     fn load(files: &TlsFiles) -> anyhow::Result<Self> {
-        let identity = pem::identity(&files.cert, &files.key)?;
+        let identity = identity(&files.cert, &files.key)?;
         let Some(ca) = &files.ca else { return Ok(Self { identity, authorities: None }) };
         let authorities = WebPkiClientVerifier::builder_with_provider(pem::authorities(ca)?, pem::provider())
             .with_crls(files.crl.as_deref().map(pem::revocations).transpose()?.unwrap_or_default())
