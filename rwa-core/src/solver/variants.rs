@@ -126,7 +126,9 @@ impl Solver<'_> {
                 widths => widths.iter().map(|&width| self.in_width(request, plain, width)).collect(),
             };
         }
-        let modes = self.ted.numbered_modes().filter(|&(id, mode)| self.relaxation.modes || request.suits(id, mode));
+        // A mode for another rate stands in only if there is no other: its slot may fit where none of theirs does.
+        let any_will_do = self.relaxation.modes && !self.ted.numbered_modes().any(|(id, mode)| request.suits(id, mode));
+        let modes = self.ted.numbered_modes().filter(|&(id, mode)| any_will_do || request.suits(id, mode));
         let mut variants: SmallVec<[Variant; 1]> = modes.map(|(id, _)| self.in_mode(request, plain, id)).collect();
         if self.relaxation.modes {
             variants.iter_mut().for_each(|variant| variant.reach = None);
@@ -147,9 +149,10 @@ impl Solver<'_> {
     /// Whether one mode works over every section over which another does.
     fn goes_as_far(&self, one: ModeId, other: ModeId) -> bool {
         let [far, reach] = [one, other].map(|id| self.ted.modes()[id.index()].reach);
-        let [own, theirs] = [one, other].map(|id| self.ted.topology().noise.receiver(id));
+        let noise = &self.ted.topology().noise;
+        let [own, theirs] = [one, other].map(|id| noise.receiver(id));
         far.is_none_or(|far| reach.is_some_and(|reach| reach <= far))
-            && own.is_none_or(|own| theirs.is_some_and(|theirs| own.outdoes(theirs)))
+            && own.is_none_or(|own| theirs.is_some_and(|theirs| noise.outdoes(own, theirs)))
     }
 
     /// The switching types that fit the LSP on one of the source's link ends and on one of the destination's.

@@ -17,19 +17,23 @@ const BISECTIONS: usize = 20;
 pub(crate) struct LineNoise {
     /// By channel, or one for all. NaN for a channel that the link drops, so that every sum with it is NaN too.
     pub channels: Box<[f64]>,
+    /// The most of any channel.
+    worst: f64,
     pub distortion: Distortion,
 }
 
 impl LineNoise {
     /// A link without figures adds nothing. A route over it is only the last resort, and says so.
     fn new(noise: Option<&Noise>, name: Option<&str>, transceiver: &Transceiver) -> Self {
-        let Some(noise) = noise else { return Self { channels: [0.0].into(), distortion: Distortion::default() } };
+        let Some(noise) = noise else {
+            return Self { channels: [0.0].into(), worst: 0.0, distortion: Distortion::default() };
+        };
         let of = |gsnr: Decibels| transceiver.noise_of(gsnr.0 - noise.loss.0);
-        let channels = match name.and_then(|name| noise.tables.get(name)) {
+        let channels: Box<[f64]> = match name.and_then(|name| noise.tables.get(name)) {
             Some(table) => table.iter().map(|gsnr| gsnr.map_or(f64::NAN, of)).collect(),
             None => [noise.gsnr.map_or(0.0, of)].into(),
         };
-        Self { channels, distortion: noise.distortion() }
+        Self { worst: channels.iter().copied().fold(0.0, f64::max), channels, distortion: noise.distortion() }
     }
 
     fn on(&self, channel: usize) -> f64 {
@@ -71,6 +75,19 @@ impl NoiseTable {
     pub fn line(&self, link: LinkId, direction: Direction) -> &LineNoise {
         let [forward, reverse] = &self.lines[link.index()];
         direction.pick(forward, reverse)
+    }
+
+    /// How many times as noisy as in `other` the worst channel of a section can be.
+    fn most_over(&self, other: &Self) -> f64 {
+        let Some((_, reference)) = self.reference.zip(other.reference) else { return f64::INFINITY };
+        let lines = self.lines.iter().flatten().zip(other.lines.iter().flatten());
+        let ratios = lines.map(|(own, theirs)| match [own.worst, theirs.on(reference)] {
+            [0.0, 0.0] => 0.0,
+            // A link without figures is the last resort, and may be so for one of the two alone.
+            [0.0, _] => f64::INFINITY,
+            [own, theirs] => own / theirs,
+        });
+        ratios.fold(0.0, f64::max)
     }
 
     /// What an edge adds at least to the worst channel of a section.
@@ -150,18 +167,10 @@ pub(crate) struct Receiver {
     distortion_rate: Distortion,
     /// [`NoiseTables::limit`] without a further margin.
     usual_limit: u32,
-}
-
-impl Receiver {
-    /// Whether it works over every section over which `other` does.
-    pub fn outdoes(&self, other: &Self) -> bool {
-        let (own, theirs) = (&self.transceiver, &other.transceiver);
-        self.table == other.table
-            && own.required_db() <= theirs.required_db()
-            && own.tx_osnr_db.unwrap_or(f64::INFINITY) >= theirs.tx_osnr_db.unwrap_or(f64::INFINITY)
-            && own.penalties == theirs.penalties
-            && self.cannot_end_at == other.cannot_end_at
-    }
+    /// The most noise that it bears, as a ratio to the signal.
+    room: f64,
+    /// The same as a sum over lines, which is a little less.
+    room_for_lines: f64,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -172,6 +181,8 @@ pub(crate) struct NoiseTables {
     /// By node, then [`Way`].
     nodes: Arc<[[NodeNoise; 3]]>,
     least: [NodeNoise; 3],
+    /// [`NoiseTable::most_over`], by the one table and then the other.
+    ratios: Arc<[f64]>,
 }
 
 impl NoiseTables {
@@ -207,7 +218,10 @@ impl NoiseTables {
         };
         let cannot_end_at = (0..network.nodes.len() as u32).map(NodeId).filter(refuses).collect();
         let (distortion_rate, usual_limit) = Default::default();
-        Some(Receiver { transceiver, table: table as u16, cannot_end_at, distortion_rate, usual_limit })
+        let least_db = transceiver.required_db() - Decibels::TOLERANCE;
+        let (room, room_for_lines) = (10_f64.powf(-least_db / 10.0), transceiver.noise_of(least_db));
+        let table = table as u16;
+        Some(Receiver { transceiver, table, cannot_end_at, distortion_rate, usual_limit, room, room_for_lines })
     }
 
     /// Whether [`Self::set_link`] can take a link. It cannot if the link has a table of a new name or length.
@@ -227,6 +241,7 @@ impl NoiseTables {
 
     fn summarise(&mut self, graph: &Graph) {
         self.tables.iter_mut().for_each(NoiseTable::summarise);
+        self.ratios = self.tables.iter().flat_map(|one| self.tables.iter().map(|other| one.most_over(other))).collect();
         let express = self.least(Way::Express).distortion;
         let rate_of = |table: &NoiseTable| {
             let rates = graph.edge_ids().map(|id| graph.edge(id)).filter(|edge| table.least(edge) > 0.0).map(|edge| {
@@ -248,6 +263,20 @@ impl NoiseTables {
     #[inline]
     pub fn receiver(&self, mode: ModeId) -> Option<&Receiver> {
         self.receivers.get(mode.index())?.as_ref()
+    }
+
+    /// Whether one receiver works over every section over which another does, with any margin.
+    ///
+    /// It does if the lines, the nodes and the transmitter each take no greater share of its room.
+    pub fn outdoes(&self, one: &Receiver, other: &Receiver) -> bool {
+        let (own, theirs) = (&one.transceiver, &other.transceiver);
+        let ratio = self.ratios[usize::from(one.table) * self.tables.len() + usize::from(other.table)];
+        let spare_db = |it: &Transceiver| it.tx_osnr_db.map_or(f64::INFINITY, |osnr_db| osnr_db - it.required_db());
+        (one.table == other.table || ratio * other.room < one.room_for_lines)
+            && own.required_db() <= theirs.required_db()
+            && spare_db(own) >= spare_db(theirs)
+            && own.penalties == theirs.penalties
+            && one.cannot_end_at == other.cannot_end_at
     }
 
     #[inline]

@@ -265,3 +265,31 @@ fn a_channel_inside_a_slot_channel_has_the_noise_below_it() {
     declared.replace_link(LinkId(0), link).unwrap();
     assert_eq!(engine.compute(&ted.laid_on(&declared), &wanted).ok(), None);
 }
+
+#[test]
+fn a_mode_too_wide_for_the_grid_lacks_spectrum_whatever_its_noise() {
+    let mut network = line([20.0, 20.0].map(flat));
+    network.band = Some(rwa_core::Band { grid: crate::build::GHZ_50, labels: (0..=7).into() });
+    network.links.iter_mut().for_each(|link| link.band.clone_from(&network.band));
+    network.modes.push(Mode::new("400G", Gbps(400.0), width(6)));
+    network.modes[1].transceiver = Some(Transceiver::new(19.0));
+    let mut request = from_end_to_end(&network);
+    request.rate = Some(Gbps(400.0));
+    let why = Engine::default().explain(&ted(&network), &request);
+    assert!(why.cause == Cause::Spectrum && why.message.ends_with("channels are 50 GHz wide"), "{why:?}");
+    assert_eq!(Engine::default().diagnose(&ted(&network), &request), [Cause::Spectrum]);
+}
+
+#[test]
+fn a_wider_mode_that_needs_more_still_wins_where_its_own_table_is_quieter() {
+    let mut network = line([by_channel(&[Some(20.0), Some(21.0)]), flat(20.0)]);
+    network.modes.push(Mode::new("wide", Gbps(100.0), width(6)));
+    network.modes[1].transceiver = Some(Transceiver::new(16.5));
+    let request = from_end_to_end(&network);
+    for (narrow_db, wide_db, mode) in [(20.0, 20.0, 0), (17.0, 20.0, 1)] {
+        let mut noise = by_channel(&[Some(30.0), Some(narrow_db)]);
+        noise.tables.insert("wide".into(), vec![Some(Decibels(wide_db))]);
+        give(&mut network.links[0], noise);
+        assert_eq!(solve(&network, &request).unwrap().mode, Some(ModeId(mode)));
+    }
+}
