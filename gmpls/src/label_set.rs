@@ -82,6 +82,26 @@ impl LabelSet {
         Self::from_words(span, |index| self.word(index) | other.word(index))
     }
 
+    /// The labels in any of some sets.
+    pub fn union_of<'a>(sets: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let sets = sets.filter(|set| !set.is_empty());
+        let spans = sets.clone().map(|set| (set.first_word, set.end_word()));
+        let (first_word, end) = spans.reduce(|one, other| (one.0.min(other.0), one.1.max(other.1))).unwrap_or_default();
+        let mut words = Words::new((first_word..end).map(|_| 0));
+        let all = words.to_mut();
+        for set in sets {
+            let own = all[(set.first_word - first_word) as usize..].iter_mut();
+            own.zip(set.words.iter()).for_each(|(word, more)| *word |= more);
+        }
+        Self { first_word, words }
+    }
+
+    /// Whether the two sets have no label in common.
+    #[inline]
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        (self.first_word..).zip(self.words.iter()).all(|(index, word)| word & other.word(index) == 0)
+    }
+
     /// The labels in both sets.
     #[must_use]
     pub fn intersection(&self, other: &Self) -> Self {

@@ -81,6 +81,8 @@ proptest! {
         prop_assert!(same(a.difference(&b), &one - &other));
         prop_assert_eq!((a.len(), a.first(), a.last()), (one.len(), one.first().copied(), one.last().copied()));
         prop_assert_eq!((a.is_empty(), a.is_subset(&b)), (one.is_empty(), one.is_subset(&other)));
+        prop_assert_eq!(a.is_disjoint(&b), one.is_disjoint(&other));
+        prop_assert_eq!(LabelSet::union_of([&a, &LabelSet::new(), &b].into_iter()), a.union(&b));
         prop_assert_eq!(a.to_string().parse(), Ok(a.clone()));
 
         let n = one.first().unwrap_or(&0).saturating_add(nearby.index(130) as i16 - 10);

@@ -107,7 +107,9 @@ fn check_lane(case: &Case, lane: &Lane, width: Width) -> Verdict {
         (Switching::Fsc, Some(band), None) => {
             require(band.labels.is_subset(&spectrum.free(band)), Violation::Spectrum(lane.id))
         }
-        (_, _, None) => Ok(()),
+        (switching, _, None) => {
+            require(switching < Switching::Lsc || !lane.fibre.carries_lsps, Violation::Busy(lane.id))
+        }
     }
 }
 

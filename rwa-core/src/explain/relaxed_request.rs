@@ -109,7 +109,8 @@ impl RelaxedRequest {
     pub fn may_meet_ports_in_use(&self, ted: &Ted) -> bool {
         let mut ends = [&self.request.source, &self.request.destination].into_iter().map(|end| ted.node(end.node));
         ends.any(|node| !node.banks.is_empty() || !node.lit_ports.is_empty())
-            || ted.topology().features.unlabelled_links && ted.links().any(|(_, it)| it.fibres.iter().any(|it| it.busy))
+            || ted.topology().features.unlabelled_links
+                && ted.links().flat_map(|(_, it)| &it.fibres).any(|it| it.busy || it.carries_lsps)
     }
 
     pub fn names_a_port(&self) -> bool {

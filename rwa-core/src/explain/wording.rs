@@ -72,7 +72,9 @@ pub(super) fn describe(solver: &Solver, request: &Request, route: &Route, cause:
         (Cause::Matrix, Some(Failure::Node(index)), _) => scene.unconnected(index),
         (Cause::Layer, Some(Failure::End(_, node)), Some(hop)) => scene.unfit(hop, node),
         (Cause::PortsInUse, Some(Failure::Hop(_)), Some(hop)) if hop.label.is_none() => {
-            format!("the grey link {} carries a lightpath already, and no other route will do", scene.between(hop))
+            let has_lsps = solver.ted.link(hop.link).fibres[hop.fibre.index()].carries_lsps;
+            let load = if has_lsps { "LSPs" } else { "a lightpath" };
+            format!("the grey link {} carries {load} already, and no other route will do", scene.between(hop))
         }
         (Cause::PortsInUse, Some(Failure::Node(index)), _) => scene.ports_in_use(index),
         (Cause::Down, _, Some(hop)) => scene.down(hop),

@@ -1,6 +1,6 @@
 //! Why a lightpath cannot be added, moved or removed.
 
-use crate::{Claim, Ted};
+use crate::{Claim, LinkId, Ted};
 
 /// Two lightpaths that take the same resource.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -18,10 +18,7 @@ pub struct Clash {
 
 impl Clash {
     pub(super) fn new(ted: &Ted, name: &str, other: &str, claim: Claim) -> Self {
-        let link = |id| {
-            let [from, to] = [&ted.link(id).from, &ted.link(id).to].map(|end| &ted.node(end.node).name);
-            format!("the link between {from:?} and {to:?}")
-        };
+        let link = |id| link_in_names(ted, id);
         let what = match claim {
             Claim::Labels { link: id, ref labels, .. } => format!("some of the labels {labels} on {}", link(id)),
             Claim::GreyFibre { link: id, .. } => link(id),
@@ -54,6 +51,11 @@ pub enum LightpathError {
     /// The lightpath of this name is a link that these others need.
     #[error("{:?} carries {}", .0, listed(.1))]
     Carries(String, Vec<String>),
+}
+
+pub(super) fn link_in_names(ted: &Ted, id: LinkId) -> String {
+    let [from, to] = [&ted.link(id).from, &ted.link(id).to].map(|end| &ted.node(end.node).name);
+    format!("the link between {from:?} and {to:?}")
 }
 
 fn listed(names: &[String]) -> String {

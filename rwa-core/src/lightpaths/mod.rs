@@ -8,6 +8,7 @@ mod error;
 mod noise;
 mod overlay;
 mod placed;
+mod room;
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Bound;
@@ -17,6 +18,7 @@ pub use error::{Clash, LightpathError};
 use overlay::make_idle;
 pub use placed::State;
 
+use crate::model::composed;
 use crate::ted::{Overlay, Site};
 use crate::{Lightpath, LinkId, NodeId, Placed, Port, StoredPath, Ted};
 
@@ -45,9 +47,9 @@ impl Ted {
         self.overlay.as_ref().map_or(0, |overlay| overlay.by_name.size())
     }
 
-    /// The lightpath of a name.
+    /// The lightpath of a name, however its accents are encoded.
     pub fn lightpath(&self, name: &str) -> Option<&Placed> {
-        self.overlay.as_ref()?.by_name.get(name)
+        self.overlay.as_ref()?.by_name.get(&*composed(name))
     }
 
     /// Every lightpath, by name.
@@ -64,13 +66,19 @@ impl Ted {
     /// The lightpaths that have a hop on a link, by name. Those that run over them are not among these.
     pub fn lightpaths_on(&self, link: LinkId) -> Vec<&Placed> {
         let uses = self.overlay.iter().flat_map(|overlay| overlay.uses.on_link(link));
-        BTreeSet::from_iter(uses.map(|used| &*used.name)).into_iter().filter_map(|name| self.lightpath(name)).collect()
+        let mut names: Vec<_> = uses.map(|used| &*used.name).collect();
+        // The two directions of a path lie side by side.
+        names.dedup_by(|one, other| std::ptr::eq(*one, *other));
+        names.sort_unstable();
+        names.dedup();
+        names.into_iter().filter_map(|name| self.lightpath(name)).collect()
     }
 
-    /// Lights a lightpath that fits the network, and takes nothing that another has.
+    /// Lights a lightpath that fits the network, takes nothing that another has, and [overbooks](Self::overbooked_by) nothing.
     ///
     /// It may overlap light of unknown owner, and run over links that are down.
     pub fn add_lightpath(&mut self, lightpath: Lightpath) -> Result<(), LightpathError> {
+        let lightpath = lightpath.with_composed_names();
         match self.lightpath(&lightpath.name) {
             Some(_) => Err(LightpathError::Exists(lightpath.name)),
             None => self.put_lightpath(&lightpath.name.clone(), Some(lightpath)),
@@ -79,12 +87,14 @@ impl Ted {
 
     /// Puts a lightpath in the place of the one with its name. Those that run over that must still fit.
     pub fn replace_lightpath(&mut self, lightpath: Lightpath) -> Result<(), LightpathError> {
+        let lightpath = lightpath.with_composed_names();
         self.lightpath(&lightpath.name).ok_or_else(|| LightpathError::Unknown(lightpath.name.clone()))?;
         self.put_lightpath(&lightpath.name.clone(), Some(lightpath))
     }
 
     /// Frees all that a lightpath took, unless others run over it.
     pub fn remove_lightpath(&mut self, name: &str) -> Result<(), LightpathError> {
+        let name = &*composed(name);
         let placed = self.lightpath(name).ok_or_else(|| LightpathError::Unknown(name.to_owned()))?;
         let rides = |it: &&Placed| it.lightpath.carriers().any(|carrier| carrier == name);
         let is_link = placed.lightpath.advertisement.is_some();
@@ -100,6 +110,7 @@ impl Ted {
     ///
     /// It fails if a name comes twice, or one of `new` is malformed or takes what another has.
     pub fn with_lightpaths(&self, kept: Vec<Arc<Lightpath>>, new: Vec<Lightpath>) -> Result<Self, Vec<LightpathError>> {
+        let new: Vec<_> = new.into_iter().map(Lightpath::with_composed_names).collect();
         let (mut names, mut errors) = (HashSet::<_>::from_iter(kept.iter().map(|it| &it.name)), Vec::new());
         for lightpath in &new {
             errors.extend(validate(lightpath, names.len()).err());
@@ -180,6 +191,8 @@ impl Ted {
             let placed = Placed::new(&overlay.idle, lightpath.into());
             placed.broken.clone().map_or(Ok(()), |why| Err(LightpathError::Unfit(name.to_owned(), why)))?;
             overlay.insert(placed.clone()).map_or(Ok(()), |clash| Err(LightpathError::Clash(clash.into())))?;
+            let lacking = overlay.overbooked_by(&placed, changed.first());
+            lacking.map_or(Ok(()), |why| Err(LightpathError::Unfit(name.to_owned(), why)))?;
             changed.push(placed);
         }
         let sites: BTreeSet<_> = changed.iter().flat_map(|it| overlay.sites(it)).map(|(site, ..)| site).collect();
@@ -200,7 +213,8 @@ impl Ted {
     fn put_afresh(&mut self, name: &str, lightpath: Option<Lightpath>) -> Result<(), LightpathError> {
         let kept = self.stored().filter(|it| it.name != name).collect();
         let next = self.with_lightpaths(kept, Vec::from_iter(lightpath)).map_err(|mut errors| errors.swap_remove(0))?;
-        if let Some(why) = next.lightpath(name).and_then(|placed| placed.broken.clone()) {
+        let lacking = |placed| next.overlay.as_ref()?.overbooked_by(placed, self.lightpath(name));
+        if let Some(why) = next.lightpath(name).and_then(|placed| placed.broken.clone().or_else(|| lacking(placed))) {
             return Err(LightpathError::Unfit(name.to_owned(), why));
         }
         let breaks = |now: &&Placed| {
@@ -266,6 +280,14 @@ impl Overlay {
 }
 
 impl Lightpath {
+    fn with_composed_names(mut self) -> Self {
+        let carriers = self.paths.iter_mut().flat_map(|path| &mut path.hops).filter_map(|hop| hop.lightpath.as_mut());
+        for name in carriers.chain([&mut self.name]).filter(|name| !name.is_ascii()) {
+            *name = composed(name).into_owned();
+        }
+        self
+    }
+
     /// Refuses a name that no TED takes.
     pub fn check_name(&self) -> Result<(), LightpathError> {
         let why = match &self.name {

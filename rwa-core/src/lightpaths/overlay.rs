@@ -3,9 +3,14 @@
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
+use gmpls::{LabelSet, Switching};
+
 use super::{Clash, advertised};
-use crate::ted::{Action, Overlay, Site, Use};
-use crate::{Claim, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port, Resource, Spectrum, Ted};
+use crate::ted::{Action, Overlay, Site, Use, Uses};
+use crate::{
+    Claim, Direction, Fibre, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port, Resource,
+    Spectrum, Ted,
+};
 
 impl Overlay {
     /// Lays lightpaths on a network, the lower layers first. Only a clash with one that `is_new` is an error.
@@ -19,7 +24,8 @@ impl Overlay {
         network.links.iter_mut().for_each(|link| make_idle(link, is_counted));
         network.nodes.iter_mut().for_each(make_node_idle);
         let idle = Ted::new(network.clone()).unwrap_or_else(|_| declared.clone());
-        let (advertised, by_name, uses) = Default::default();
+        let most_links = network.links.len() + waiting.iter().filter(|it| it.advertisement.is_some()).count();
+        let (uses, (advertised, by_name)) = (Uses::new(network.nodes.len(), most_links), Default::default());
         let mut overlay = Self { declared, idle, advertised, by_name, uses, has_clashes: false, is_counted };
 
         let (mut clashes, mut ports) = (Vec::new(), overlay.stated_ports(&waiting));
@@ -144,6 +150,10 @@ impl Overlay {
         let is_claimed = |link| sites.iter().any(|(site, ..)| matches!(site, &Site::Link(own, _) if own == link));
         let mut passed: Vec<_> =
             hops.filter(|hop| !is_claimed(hop.link)).map(|hop| Site::Link(hop.link, None)).collect();
+        let lsps = placed.paths.iter().filter(|(_, route)| route.layer.switching < Switching::Lsc);
+        let is_grey = |link: &Link| link.band.is_none() && link.carrier.is_none();
+        let grey = lsps.flat_map(|(_, route)| &route.hops).filter(|hop| is_grey(self.link(hop.link)));
+        passed.extend(grey.map(|hop| Site::Link(hop.link, Some(hop.fibre))));
         let ends = placed.paths.first().filter(|_| placed.lightpath.advertisement.is_some());
         passed.extend(ends.into_iter().flat_map(|(it, _)| [it.source.node, it.destination.node].map(Site::Node)));
         sites.extend(passed.into_iter().map(|site| (site, false, None)));
@@ -154,16 +164,17 @@ impl Overlay {
     pub(super) fn insert(&mut self, mut placed: Placed) -> Option<Clash> {
         let (name, mut clash) = (Arc::<str>::from(placed.lightpath.name.as_str()), None);
         for (site, is_backup, claim) in self.sites(&placed) {
-            if let (Some(claim), None, None) = (&claim, &clash, &placed.broken) {
+            let new = Use { name: name.clone(), is_backup, claim };
+            if clash.is_none() && placed.broken.is_none() {
                 let counts = |used: &Use| {
                     let Some(other) = self.by_name.get(&used.name) else { return true };
-                    let may_share = is_backup && used.is_backup && matches!(claim, Claim::Labels { .. });
+                    let may_share = is_backup && used.is_backup && matches!(new.claim, Some(Claim::Labels { .. }));
                     other.broken.is_none() && !(may_share && self.fail_apart(&placed, other))
                 };
-                let rival = self.uses.rival(&self.idle, claim, counts);
-                clash = rival.map(|other| Clash::new(&self.idle, &name, &other.name, claim.clone()));
+                let rival = self.uses.rival(&self.idle, site, &new, counts);
+                clash = rival.map(|(other, claim)| Clash::new(&self.idle, &name, &other.name, claim));
             }
-            self.uses.add(site, Use { name: name.clone(), is_backup, claim });
+            self.uses.add(site, new);
         }
         self.has_clashes |= clash.is_some();
         placed.broken = placed.broken.or(clash.as_ref().map(Clash::to_string));
@@ -173,7 +184,9 @@ impl Overlay {
 
     pub(super) fn remove(&mut self, name: &str) -> Option<Placed> {
         let placed = self.by_name.get(name)?.clone();
-        self.sites(&placed).into_iter().for_each(|(site, ..)| self.uses.remove(site, name));
+        let mut sites: Vec<_> = self.sites(&placed).into_iter().map(|(site, ..)| site).collect();
+        sites.dedup();
+        sites.into_iter().for_each(|site| self.uses.remove(site, name));
         self.by_name.remove_mut(name);
         Some(placed)
     }
@@ -199,13 +212,37 @@ impl Overlay {
 
     /// Puts one fibre of a link, or its bandwidth, as it is with its lightpaths.
     pub(super) fn light_link(&self, id: LinkId, part: Option<FibreId>, link: &mut Link) {
-        let (unlit, uses) = (self.link(id), self.uses.at(Site::Link(id, part)));
         match part {
-            Some(fibre) => link.fibres[fibre.index()].clone_from(&unlit.fibres[fibre.index()]),
-            None => (link.forward, link.reverse) = (unlit.forward.clone(), unlit.reverse.clone()),
+            Some(fibre) => self.light_fibre(id, fibre, &mut link.fibres[fibre.index()]),
+            None => self.take_bandwidth(id, link),
         }
+    }
+
+    fn light_fibre(&self, id: LinkId, fibre_id: FibreId, fibre: &mut Fibre) {
+        let (unlit, uses) = (self.link(id), self.uses.at(Site::Link(id, Some(fibre_id))));
+        fibre.clone_from(&unlit.fibres[fibre_id.index()]);
+        if unlit.band.is_none() {
+            fibre.busy |= uses.iter().any(|used| used.claim.is_some());
+            fibre.carries_lsps = uses.iter().any(|used| used.claim.is_none());
+            return;
+        }
+        for way in Direction::BOTH {
+            let taken = uses.iter().filter_map(move |used| match &used.claim {
+                Some(Claim::Labels { direction, labels, .. }) if *direction == way => Some(labels),
+                _ => None,
+            });
+            match fibre.spectrum_mut(way) {
+                summary @ Spectrum { occupancy: Occupancy::Counts(_), .. } => taken.for_each(|it| summary.occupy(it)),
+                spectrum => spectrum.occupy(&LabelSet::union_of(taken)),
+            }
+        }
+    }
+
+    fn take_bandwidth(&self, id: LinkId, link: &mut Link) {
+        let (unlit, uses) = (self.link(id), self.uses.at(Site::Link(id, None)));
+        (link.forward, link.reverse) = (unlit.forward.clone(), unlit.reverse.clone());
         // What is left by a feed's count is the lesser of that and the capacity less the lightpaths.
-        let is_counted = self.is_counted && part.is_none() && unlit.carrier.is_none();
+        let is_counted = self.is_counted && unlit.carrier.is_none();
         let takes_bandwidth = uses.iter().any(|used| matches!(used.claim, Some(Claim::Bandwidth { .. })));
         for way in link.reverse.iter_mut().chain([&mut link.forward]).filter(|_| takes_bandwidth) {
             if is_counted || way.unreserved.is_none() {
@@ -259,7 +296,7 @@ pub(super) fn make_idle(link: &mut Link, is_counted: bool) {
         if let (Occupancy::Counts(_), Some(band)) = (&fibre.forward.occupancy, &link.band) {
             dark.occupancy = Occupancy::Counts(band.labels.iter().map(|n| (n, u32::MAX)).collect());
         }
-        (fibre.forward, fibre.reverse, fibre.busy) = (dark.clone(), dark, false);
+        (fibre.forward, fibre.reverse, fibre.busy, fibre.carries_lsps) = (dark.clone(), dark, false, false);
     }
 }
 

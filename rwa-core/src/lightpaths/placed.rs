@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use gmpls::{Grid, Label, LabelSet, Priority, Switching};
 
+use super::error::link_in_names;
 use crate::checker::check_without_banks;
 use crate::{
     Attachment, Claim, Cost, FibreId, Hop, LabelLimit, Lightpath, Link, LinkId, ModeId, NodeId, Placed, Request, Route,
@@ -189,7 +190,7 @@ fn find_hop(ted: &Ted, stored: &StoredHop, lacks: &mut impl FnMut(String)) -> Op
 }
 
 /// A lightpath that has no mode is not asked for one later, and its slot may have any width.
-fn as_checked(request: &Request, route: &Route) -> Request {
+pub(super) fn as_checked(request: &Request, route: &Route) -> Request {
     let mut request = request.clone();
     if route.mode.is_none() && route.layer.switching == Switching::Lsc {
         let mut slots =
@@ -200,11 +201,8 @@ fn as_checked(request: &Request, route: &Route) -> Request {
     request
 }
 
-fn in_names(ted: &Ted, violation: &Violation) -> String {
-    let link = |id: &LinkId| {
-        let [from, to] = [&ted.link(*id).from, &ted.link(*id).to].map(|end| &ted.node(end.node).name);
-        format!("the link between {from:?} and {to:?}")
-    };
+pub(super) fn in_names(ted: &Ted, violation: &Violation) -> String {
+    let link = |id: &LinkId| link_in_names(ted, *id);
     let node = |id: &NodeId| &ted.node(*id).name;
     match violation {
         Violation::LabelFormat(id) | Violation::Spectrum(id) => format!("its label is not in the grid of {}", link(id)),

@@ -11,6 +11,7 @@ use super::{FibreId, Gbps, LinkId, Metric, NodeId, PoolId, Port};
 #[non_exhaustive]
 pub struct Lightpath {
     /// What operators call it: unique, of at most [`Lightpath::MAX_NAME`] bytes, and without control characters.
+    /// A TED keeps it with its accents composed (Unicode's NFC).
     pub name: String,
     /// The query that made it, as the text of a JSON object. Nothing here reads it.
     pub query: Option<Arc<str>>,

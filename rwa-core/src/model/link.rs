@@ -244,6 +244,8 @@ pub struct Fibre {
     pub reverse: Spectrum,
     /// Whether a lightpath has taken it, on a link without a grid. It then carries nothing else.
     pub busy: bool,
+    /// Whether named packet or TDM LSPs use it, on a link without a grid. No lightpath can then take it.
+    pub(crate) carries_lsps: bool,
 }
 
 impl Fibre {

@@ -68,9 +68,11 @@ impl<'a> Rules<'a> {
             link.attributes(fibre.direction)
                 .is_some_and(|own| own.up && spectrum(fibre).up || self.signal.ignored.failures)
         };
+        let own = &link.fibres[fibre.fibre.index()];
+        let is_taken = |takes| own.busy || own.carries_lsps && takes != Takes::Nothing;
         match (&link.band, self.signal.takes) {
             _ if !all().all(works) => {}
-            (None, _) if link.fibres[fibre.fibre.index()].busy && !self.signal.ignored.port_use => {}
+            (None, takes) if is_taken(takes) && !self.signal.ignored.port_use => {}
             (_, Takes::Label { .. } | Takes::Fibre) if link.is_forwarding_adjacency() => {}
             (Some(band), Takes::Label { width, .. }) => {
                 let (offer, back) =

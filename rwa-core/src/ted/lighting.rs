@@ -150,7 +150,10 @@ impl Ted {
                 counted.unwrap_or(0).max(is_open.into()) as usize
             }
             Claim::Converter { node, pool } => self.node(node).pools[pool.index()].free() as usize,
-            Claim::GreyFibre { link, fibre } => (!self.link(link).fibres[fibre.index()].busy).into(),
+            Claim::GreyFibre { link, fibre } => {
+                let own = &self.link(link).fibres[fibre.index()];
+                (!own.busy && !own.carries_lsps).into()
+            }
             Claim::Port { node, port, labels } => {
                 let own = self.node(node);
                 let is_clear = |lit: &LabelSet, labels: &LabelSet| lit.intersection(labels).is_empty();

@@ -20,7 +20,7 @@ pub(crate) use overlay::Overlay;
 pub use overlay::Placed;
 pub(crate) use unchecked::Gaps;
 pub use unchecked::Unchecked;
-pub(crate) use uses::{Site, Use};
+pub(crate) use uses::{Site, Use, Uses};
 pub use validate::{Fault, Faults, Part, TypedFault};
 
 use crate::cch::Skeleton;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use gmpls::{Label, LabelSet};
-use rpds::RedBlackTreeMapSync;
+use gmpls::Label;
 
+use crate::chunked::Chunked;
 use crate::rules::add_drop_labels;
 use crate::{Claim, FibreId, Gbps, LinkId, NodeId, Occupancy, Ted};
 
@@ -26,7 +26,7 @@ impl Site {
     }
 }
 
-/// One claim of a lightpath; without one, that it passes the site.
+/// One claim of a lightpath; without one, that it passes the site. Only a packet or TDM LSP passes a fibre so.
 #[derive(Debug)]
 pub(crate) struct Use {
     pub name: Arc<str>,
@@ -34,42 +34,75 @@ pub(crate) struct Use {
     pub claim: Option<Claim>,
 }
 
+/// The sites of one node or link that are in use, each with its uses.
+type Sites = Vec<(Site, Arc<Vec<Arc<Use>>>)>;
+
 /// A clone is cheap, and shares all sites that do not change.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Uses(RedBlackTreeMapSync<Site, Vec<Arc<Use>>>);
+#[derive(Debug, Clone)]
+pub(crate) struct Uses {
+    /// By node, and then by link.
+    places: Chunked<Option<Arc<Sites>>>,
+    nodes: usize,
+}
 
 impl Uses {
+    pub fn new(nodes: usize, most_links: usize) -> Self {
+        Self { places: (0..nodes + most_links).map(|_| None).collect(), nodes }
+    }
+
+    fn place(&self, site: Site) -> usize {
+        match site {
+            Site::Node(node) => node.index(),
+            Site::Link(link, _) => self.nodes + link.index(),
+        }
+    }
+
+    fn sites(&self, place: usize) -> impl Iterator<Item = (Site, &[Arc<Use>])> {
+        self.places[place].as_deref().map_or(&[][..], Vec::as_slice).iter().map(|(site, uses)| (*site, &uses[..]))
+    }
+
     pub fn at(&self, site: Site) -> &[Arc<Use>] {
-        self.0.get(&site).map_or(&[], Vec::as_slice)
+        self.sites(self.place(site)).find(|&(own, _)| own == site).map_or(&[], |(_, uses)| uses)
     }
 
     pub fn on_link(&self, link: LinkId) -> impl Iterator<Item = &Use> {
-        let sites = self.0.range(Site::Link(link, None)..=Site::Link(link, Some(FibreId(u16::MAX))));
-        sites.flat_map(|(_, uses)| uses).map(|used| &**used)
+        self.sites(self.place(Site::Link(link, None))).flat_map(|(_, uses)| uses).map(|used| &**used)
     }
 
     pub fn all(&self) -> impl Iterator<Item = (Site, &[Arc<Use>])> {
-        self.0.iter().map(|(&site, uses)| (site, &uses[..]))
+        (0..self.places.len()).flat_map(|place| self.sites(place))
     }
 
     pub fn add(&mut self, site: Site, used: Use) {
-        match self.0.get_mut(&site) {
-            Some(uses) => uses.push(used.into()),
-            None => self.0.insert_mut(site, vec![used.into()]),
+        let sites = Arc::make_mut(self.places.get_mut(self.place(site)).get_or_insert_default());
+        match sites.iter_mut().find(|(own, _)| *own == site) {
+            Some((_, uses)) => Arc::make_mut(uses).push(used.into()),
+            None => sites.push((site, Arc::new(vec![used.into()]))),
         }
     }
 
+    /// Takes out all that a lightpath has there.
     pub fn remove(&mut self, site: Site, name: &str) {
-        let Some(uses) = self.0.get_mut(&site) else { return };
-        uses.retain(|used| *used.name != *name);
-        if uses.is_empty() {
-            self.0.remove_mut(&site);
-        }
+        let Some(sites) = self.places.get_mut(self.place(site)).as_mut().map(Arc::make_mut) else { return };
+        sites.retain_mut(|(own, uses)| {
+            if *own == site {
+                Arc::make_mut(uses).retain(|used| *used.name != *name);
+            }
+            *own != site || !uses.is_empty()
+        });
     }
 
-    /// A use that leaves no room for a claim, among those that `counts`. Nothing is in use in `idle`.
-    pub fn rival(&self, idle: &Ted, claim: &Claim, counts: impl Fn(&Use) -> bool) -> Option<&Use> {
-        let others = self.at(Site::of(claim)).iter().filter_map(|used| Some((&**used, used.claim.as_ref()?)));
+    /// A use that leaves no room for another, among those that `counts`, and what both want. Nothing is in use in `idle`.
+    pub fn rival(&self, idle: &Ted, site: Site, new: &Use, counts: impl Fn(&Use) -> bool) -> Option<(&Use, Claim)> {
+        let mut others = self.at(site).iter().map(|used| &**used);
+        let claim = match (&new.claim, site) {
+            (None | Some(Claim::GreyFibre { .. }), Site::Link(link, Some(fibre))) => {
+                let rival = others.find(|used| (new.claim.is_some() || used.claim.is_some()) && counts(used));
+                return rival.map(|used| (used, Claim::GreyFibre { link, fibre }));
+            }
+            (claim, _) => claim.as_ref()?,
+        };
+        let others = others.filter_map(|used| Some((used, used.claim.as_ref()?)));
         let mut alike = others.filter(|&(used, other)| compete(idle, claim, other) && counts(used));
         match *claim {
             Claim::Converter { node, pool } => {
@@ -84,26 +117,24 @@ impl Uses {
             }
             _ => alike.next(),
         }
-        .map(|(used, _)| used)
+        .map(|(used, _)| (used, claim.clone()))
     }
 }
 
 /// Whether two claims on one site are for the same thing.
 fn compete(idle: &Ted, one: &Claim, other: &Claim) -> bool {
-    let meet = |one: &LabelSet, other: &LabelSet| one.ranges().any(|run| run.into_iter().any(|n| other.contains(n)));
     match (one, other) {
         (Claim::Labels { link, fibre, direction, labels }, Claim::Labels { direction: way, labels: theirs, .. }) => {
             // A summary does not tell which fibre a lightpath is on.
-            let occupancy = &idle.link(*link).fibres[fibre.index()].spectrum(*direction).occupancy;
-            direction == way && meet(labels, theirs) && !matches!(occupancy, Occupancy::Counts(_))
+            let occupancy = || &idle.link(*link).fibres[fibre.index()].spectrum(*direction).occupancy;
+            direction == way && !labels.is_disjoint(theirs) && !matches!(occupancy(), Occupancy::Counts(_))
         }
-        (Claim::GreyFibre { .. }, Claim::GreyFibre { .. }) => true,
         (Claim::Converter { pool, .. }, Claim::Converter { pool: theirs, .. }) => pool == theirs,
         (Claim::Bandwidth { direction, .. }, Claim::Bandwidth { direction: way, .. }) => direction == way,
         (&Claim::Port { node, port, labels }, &Claim::Port { port: theirs, labels: lit, .. }) => {
             let overlap = |one: Option<Label>, other: Option<Label>| {
                 let counted = |label| add_drop_labels(idle.topology().grid_at(node), label);
-                one.zip(other).is_some_and(|(one, other)| meet(&counted(one), &counted(other)))
+                one.zip(other).is_some_and(|(one, other)| !counted(one).is_disjoint(&counted(other)))
             };
             match idle.node(node).bank_of(port) {
                 None => port == theirs && labels.into_iter().zip(lit).any(|(one, other)| overlap(one, other)),

@@ -27,6 +27,7 @@ mod node_constraints;
 mod noise;
 mod objectives;
 mod packing;
+mod room;
 mod sets;
 mod shrink;
 mod single;

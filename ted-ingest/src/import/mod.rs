@@ -177,6 +177,13 @@ impl ImportOptions {
     }
 }
 
+/// A file may have been written after others' use had grown, so this is no fault.
+fn overbooked(ted: &Ted) -> Option<String> {
+    let mut all = ted.lightpaths().filter_map(|placed| Some((&placed.lightpath.name, ted.overbooked_by(placed)?)));
+    let (name, why) = all.next()?;
+    Some(format!("{} overbooked, such as {name:?}: {why}", crate::words::counted(1 + all.count(), "lightpath")))
+}
+
 /// Reads the content of a file, and recognises its [`Format`].
 pub fn read(bytes: &[u8], options: &ImportOptions) -> Result<Loaded, Faults> {
     let mut loaded = match bytes {
@@ -185,6 +192,9 @@ pub fn read(bytes: &[u8], options: &ImportOptions) -> Result<Loaded, Faults> {
         _ if Workbook::is_workbook(bytes) => tables::read_workbook(bytes, options)?,
         _ => read_text(bytes, options)?,
     };
+    if let Some(note) = overbooked(&loaded.ted) {
+        loaded.assume(&note);
+    }
     let has_own_grid = matches!(
         loaded.format,
         Format::Ted | Format::OpenRoadm | Format::OspfCapture | Format::BgpLs | Format::IetfTe | Format::Tapi

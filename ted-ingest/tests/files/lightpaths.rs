@@ -68,3 +68,14 @@ fn each_fault_has_its_place() {
     }
     assert!(from_json(&file(json!([good(), good()]))).unwrap_err().to_string().contains("already a lightpath"));
 }
+
+#[test]
+fn a_file_that_overbooks_is_read_with_a_note() {
+    let notes = |lightpaths| {
+        let text = file(lightpaths).replace(r#""used":"3""#, r#""available_counts":{"1":1}"#);
+        ted_ingest::read(text.as_bytes(), &Default::default()).unwrap().notes.join("\n")
+    };
+    let [one, other] = ["one", "other"].map(|name| entry(name, json!({"port": 1, "label": 1})));
+    assert!(!notes(json!([one])).contains("overbooked"));
+    assert!(notes(json!([one, other])).contains(r#"2 lightpaths overbooked, such as "one": no fibre of"#));
+}
