@@ -61,7 +61,7 @@ impl<'a> Survey<'a> {
         self.combs.iter().position(|known| known == comb).unwrap_or_default()
     }
 
-    fn entry(&self, index: usize) -> Entry<'a> {
+    pub fn entry(&self, index: usize) -> Entry<'a> {
         Entry::new(self.elements[index].entry, format!("elements[{index}]"))
     }
 

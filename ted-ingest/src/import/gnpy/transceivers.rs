@@ -9,6 +9,7 @@ use rwa_core::{Fault, Gbps};
 use super::amplifiers::band;
 use super::entry::{ANY, DB, Entry, LOSS_DB, WIDTH_HZ};
 use super::library::names;
+use crate::import::json::is_key;
 
 /// The work on a line grows with the square of this. The C and L bands hold 800 of the narrowest slots.
 const MAX_CHANNELS: usize = 2000;
@@ -57,8 +58,7 @@ fn read_mode(kind: &Entry, mode: &Entry, margin_db: f64, launch_dbm: f64) -> Res
     let mut needs = Transceiver::new(mode.at("OSNR").required(DB)?);
     (needs.margin_db, needs.gbaud) = (margin_db, Some(baud / 1e9));
     needs.tx_osnr_db = mode.at("tx_osnr").optional(DB)?;
-    let penalty = |key| penalty(&mode.at("penalties"), key);
-    needs.penalties = Penalties { cd: penalty("chromatic_dispersion")?, pmd: penalty("pmd")?, pdl: penalty("pdl")? };
+    needs.penalties = penalties(&mode.at("penalties"))?;
     Ok(TransceiverMode {
         name: String::new(),
         rate: Gbps(mode.at("bit_rate").required(1e6..=1e15)? / 1e9),
@@ -69,6 +69,20 @@ fn read_mode(kind: &Entry, mode: &Entry, margin_db: f64, launch_dbm: f64) -> Res
         receives_dbm: mode.at("rx-channel-power-min-dbm").or(f64::NEG_INFINITY, DB)?
             ..=mode.at("rx-channel-power-max-dbm").or(f64::INFINITY, DB)?,
     })
+}
+
+fn penalties(list: &Entry) -> Result<Penalties, Fault> {
+    const KEYS: [&str; 3] = ["chromatic_dispersion", "pmd", "pdl"];
+    let is_known = |key: &str| KEYS.iter().chain(&["penalty_value"]).any(|known| is_key(key, known));
+    for point in list.items() {
+        let unknown = point.members().into_iter().find(|(key, _)| !is_known(key)).map(|(_, member)| member);
+        if let Some(place) = unknown.or(KEYS.iter().all(|key| !point.at(key).is_given()).then_some(point)) {
+            let fix = "give a penalty_value for a chromatic_dispersion, a pmd or a pdl";
+            return Err(place.fault("the signal model does not cover this penalty").with_fix(fix));
+        }
+    }
+    let [cd, pmd, pdl] = KEYS.map(|key| penalty(list, key));
+    Ok(Penalties { cd: cd?, pmd: pmd?, pdl: pdl? })
 }
 
 fn penalty(list: &Entry, key: &str) -> Result<Penalty, Fault> {

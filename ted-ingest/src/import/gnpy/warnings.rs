@@ -1,5 +1,7 @@
 //! Where the figures of a survey leave those of GNPy, or a part of the files has no effect.
 
+use super::chains::Kind;
+use super::entry::Entry;
 use super::survey::{LitLine, Survey};
 use super::transceivers::TransceiverMode;
 use crate::words::{counted, quoted};
@@ -8,10 +10,31 @@ use crate::words::{counted, quoted};
 const NEGLIGIBLE_DB: f64 = 0.005;
 
 pub(super) fn of(survey: &Survey) -> Vec<String> {
-    [missed_targets(survey), uneven_channels(survey), unstated_frequencies(survey), unknown_degrees(survey)]
-        .into_iter()
-        .flatten()
-        .collect()
+    let no_pmd = |own: &Entry, kind: &Entry| !own.at("pmd_coef").is_given() && !kind.at("pmd_coef").is_given();
+    let slope = |_: &Entry, kind: &Entry| {
+        ["dispersion_slope", "dispersion_per_frequency"].iter().any(|key| kind.at(key).is_given())
+    };
+    let all = [
+        missed_targets(survey),
+        uneven_channels(survey),
+        unstated_frequencies(survey),
+        unknown_degrees(survey),
+        fibres(survey, no_pmd, "no pmd_coef is given, so as in GNPy no PMD is counted there"),
+        fibres(survey, slope, "as in GNPy, the type's dispersion_slope or dispersion_per_frequency is not used"),
+    ];
+    all.into_iter().flatten().collect()
+}
+
+/// A warning on the fibres to whose own keys and type something `applies`.
+fn fibres(survey: &Survey, applies: impl Fn(&Entry, &Entry) -> bool, warning: &str) -> Option<String> {
+    let inner = survey.lines.iter().flat_map(|line| line.chain.inner.iter().copied());
+    let mut found = inner.filter(|&index| matches!(survey.elements[index].kind, Kind::Fibre { .. })).filter(|&index| {
+        let element = survey.entry(index);
+        let kind = survey.equipment.library.named("Fiber", &element.at("type_variety"));
+        kind.is_ok_and(|kind| applies(&element.at("params"), &kind))
+    });
+    let uid = quoted(&survey.elements[found.next()?].uid);
+    Some(format!("{}, such as {uid}: {warning}", counted(1 + found.count(), "fibre")))
 }
 
 fn missed_targets(survey: &Survey) -> Option<String> {

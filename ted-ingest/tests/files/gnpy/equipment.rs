@@ -147,7 +147,12 @@ fn aliases_are_modes_of_their_own_and_a_receiver_may_refuse_a_nodes_power() {
 #[test]
 fn what_the_model_does_not_cover_is_refused_by_name() {
     type Case = (fn(&mut Files), &'static str);
-    let cases: [Case; 19] = [
+    let cases: [Case; 21] = [
+        (
+            |it| it.mode()["penalties"] = json!([{"chromatic_disperson": 4e3, "penalty_value": 1}]),
+            "penalties[0].chromatic_disperson: the signal model does not cover this penalty",
+        ),
+        (|it| it.mode()["penalties"] = json!([{"penalty_value": 1}]), "penalties[0]: the signal model does not"),
         (
             |it| it.element(TO_DIJON)["type"] = json!("RamanFiber"),
             "elements[12].type: the signal model does not cover RamanFiber",
@@ -195,7 +200,9 @@ fn what_the_model_does_not_cover_is_refused_by_name() {
 #[test]
 fn where_the_figures_leave_gnpys_the_import_says_so() {
     type Case = (fn(&mut Files), &'static str);
-    let cases: [Case; 4] = [
+    let cases: [Case; 6] = [
+        (|it| it.equipment["Fiber"][0]["pmd_coef"] = Value::Null, "no pmd_coef is given"),
+        (|it| it.equipment["Fiber"][0]["dispersion_slope"] = json!(60), "the type's dispersion_slope"),
         (|it| it.element(PARIS)["params"] = json!({"target_pch_out_db": 3}), "1 ROADM: too little power comes in"),
         (
             |it| it.insert(json!({"type": "Edfa", "type_variety": "long", "params": {"f_max": 195e12}})),
