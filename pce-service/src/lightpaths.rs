@@ -1,14 +1,16 @@
 //! From a query to the change that lights its paths under a name.
 
-use rwa_core::{Claim, Lightpath, LightpathError, Placed, Request, Route, StoredPath, Stream, Ted};
+use rwa_core::{Cause as Rule, Claim, Lightpath, LightpathError, Placed, Request, Route, StoredPath, Stream, Ted};
 use ted_ingest::Change;
 
 use crate::answer::PathAnswer;
+use crate::failure::{Cause, Failure};
 use crate::live::NoAnswer;
 use crate::log::{Edit, Fit, Proposal, before_break};
 use crate::path::Path;
 use crate::place::{Address, Place};
 use crate::query::{Excluded, PathQuery, PathSpec};
+use crate::reroute::{Queries, ruled_out_by_riders};
 use crate::service::Service;
 
 /// How many shared labels a backup may find taken by one that could be needed at the same time.
@@ -41,25 +43,40 @@ impl Service {
     ///
     /// They are held like any others, so [cancel](crate::LiveTed::cancel) the hold unless the proposal is committed.
     pub fn light(&self, query: &PathQuery, lightpath: &Lightpath) -> Result<Lighting, LightingError> {
-        self.lighting(query.clone(), lightpath.clone(), false)
+        self.lighting(query.clone(), lightpath.clone(), None)
     }
 
     /// Finds other paths for the lightpath of the same name, which can be lit while its own still are.
-    pub fn relight(&self, query: &PathQuery, lightpath: &Lightpath) -> Result<Lighting, LightingError> {
-        self.lighting(query.clone(), lightpath.clone(), true)
+    ///
+    /// They keep to the exclusions and the diversity of those that run over it, as `queries` gives them.
+    pub fn relight(
+        &self,
+        query: &PathQuery,
+        lightpath: &Lightpath,
+        queries: Queries,
+    ) -> Result<Lighting, LightingError> {
+        self.lighting(query.clone(), lightpath.clone(), Some(queries))
     }
 
-    fn lighting(&self, mut query: PathQuery, mut lightpath: Lightpath, moves: bool) -> Result<Lighting, LightingError> {
+    fn lighting(
+        &self,
+        mut query: PathQuery,
+        mut lightpath: Lightpath,
+        moves: Option<Queries>,
+    ) -> Result<Lighting, LightingError> {
         let mut clashes = 0;
         loop {
-            let answer = if moves { self.answer_moved(&query, &lightpath.name)? } else { self.answer(&query)? };
+            let answer = match moves {
+                Some(queries) => self.answer_moved(&query, &lightpath.name, queries)?,
+                None => self.answer(&query)?,
+            };
             let (seen, mut trial) = (answer.ted(), answer.snapshot().revision().ted.clone());
             lightpath.paths = answer.paths().map(|path| StoredPath::of(seen, &path.request, &path.route)).collect();
             if lightpath.paths.is_empty() {
                 return Ok(Lighting { answer, proposal: None });
             }
             let replaced = trial.lightpath(&lightpath.name).map(|placed| placed.lightpath.clone());
-            let tried = changes(&mut trial, &answer, lightpath.clone(), moves);
+            let tried = changes(&mut trial, &answer, lightpath.clone(), moves.is_some());
             let error = match tried {
                 Ok(changes) => {
                     let fit = Fit::new(seen, answer.paths().flat_map(|path| parts(seen, path)), replaced);
@@ -77,11 +94,24 @@ impl Service {
         }
     }
 
-    fn answer_moved(&self, query: &PathQuery, name: &str) -> Result<PathAnswer, LightingError> {
+    fn answer_moved(&self, query: &PathQuery, name: &str, queries: Queries) -> Result<PathAnswer, LightingError> {
         let snapshot = self.live().snapshot().ok_or(NoAnswer::NoTed)?;
-        let placed = snapshot.revision().ted.lightpath(name).ok_or_else(|| LightpathError::Unknown(name.to_owned()))?;
+        let named = &snapshot.revision().ted;
+        let placed = named.lightpath(name).ok_or_else(|| LightpathError::Unknown(name.to_owned()))?;
+        let off = ruled_out_by_riders(named, placed, queries).map_err(|(rider, why)| {
+            LightpathError::Unfit(name.to_owned(), format!("{rider:?} runs over it, and {why}"))
+        })?;
         let ted = before_break(snapshot.ted(), placed);
-        Ok(self.answer_on(&ted, snapshot, query)?)
+        let mut answer = self.answer_on(&ted, snapshot, query, &off)?;
+        for outcome in answer.outcomes.iter_mut().filter(|_| !off.is_empty()) {
+            if let Err(Failure::NoPath(no_path)) = outcome
+                && no_path.causes().any(|cause| cause == Cause::Rule(Rule::Exclusions))
+                && let Some(explanation) = &mut no_path.explanation
+            {
+                explanation.message += "; the exclusions and the diversity of the lightpaths on it count too";
+            }
+        }
+        Ok(answer)
     }
 }
 

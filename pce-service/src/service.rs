@@ -4,7 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rwa_core::{Engine, Ted};
+use rwa_core::{Engine, Resource, Ted};
 use ted_ingest::store::Revision;
 
 use crate::answer::{Outcome, PathAnswer};
@@ -42,7 +42,8 @@ impl Service {
         let Self { engine, live, keys } = self;
         let holds_hidden = query.hidden && query.hold && live.is_holding();
         let search = |ted: &Ted, paths_only| {
-            let mut outcomes = Search { engine, ted, keys, effort: query.effort, paths_only }.outcomes(query)?;
+            let mut outcomes =
+                Search { engine, ted, keys, effort: query.effort, paths_only, off: &[] }.outcomes(query)?;
             // The first link is never hidden.
             let needs_key = || outcomes.iter().flatten().flatten().any(|path| path.route.hops.len() > 1);
             if holds_hidden && needs_key() && keys.are_all_taken(Instant::now()) {
@@ -61,9 +62,16 @@ impl Service {
         Ok(PathAnswer { outcomes, snapshot, hold })
     }
 
-    /// Answers on a TED with the ids of a snapshot, and holds nothing.
-    pub(crate) fn answer_on(&self, ted: &Ted, of: Arc<Snapshot>, query: &PathQuery) -> Result<PathAnswer, NoAnswer> {
-        let search = Search { engine: &self.engine, ted, keys: &self.keys, effort: query.effort, paths_only: false };
+    /// Answers on a TED with the ids of a snapshot, with paths that keep `off` some places, and holds nothing.
+    pub(crate) fn answer_on(
+        &self,
+        ted: &Ted,
+        of: Arc<Snapshot>,
+        query: &PathQuery,
+        off: &[Resource],
+    ) -> Result<PathAnswer, NoAnswer> {
+        let search =
+            Search { engine: &self.engine, ted, keys: &self.keys, effort: query.effort, paths_only: false, off };
         Ok(PathAnswer { outcomes: search.outcomes(query).ok_or(NoAnswer::TooSlow)?, snapshot: of.into(), hold: None })
     }
 

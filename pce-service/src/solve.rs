@@ -1,13 +1,15 @@
 //! From a query to its outcomes, on one snapshot: single paths, splits and sets.
 
-use rwa_core::{Cause as Rule, Engine, InterLayer, NoPath as NoRoute, Request, Route, Sid, Synchronised, Ted};
+use rwa_core::{
+    Cause as Rule, Engine, InterLayer, NoPath as NoRoute, Request, Resource, Route, Sid, Synchronised, Ted,
+};
 
 use crate::answer::Outcome;
 use crate::failure::{Cause, Failure, Invalid, NoPath, Part};
 use crate::keys::Keys;
 use crate::path::{Effort, Path};
 use crate::query::{PathQuery, PathSpec};
-use crate::resolve::{Resolved, Shares, resolve};
+use crate::resolve::{Resolved, Shares, Stop, resolve};
 
 /// An explanation takes several searches, each with this part of the budget.
 const SHARE_TO_EXPLAIN_A_SET: u64 = 4;
@@ -23,6 +25,8 @@ pub(crate) struct Search<'a> {
     pub effort: Effort,
     /// Whether finding out why there is no path counts as too much effort.
     pub paths_only: bool,
+    /// What every path keeps off, beside its own exclusions.
+    pub off: &'a [Resource],
 }
 
 impl Search<'_> {
@@ -35,8 +39,15 @@ impl Search<'_> {
         }
     }
 
+    #[inline]
+    fn resolve(self, spec: &PathSpec) -> Result<Resolved<'_>, Stop> {
+        let mut resolved = resolve(self.ted, Some(self.keys), self.effort, spec);
+        resolved.iter_mut().for_each(|member| keep_off(&mut member.request, self.off));
+        resolved
+    }
+
     fn single(self, spec: &PathSpec) -> Option<Outcome> {
-        let mut member = match resolve(self.ted, Some(self.keys), self.effort, spec) {
+        let mut member = match self.resolve(spec) {
             Ok(member) => member,
             Err(stop) => return stop.failure().map(Err),
         };
@@ -129,7 +140,7 @@ impl Search<'_> {
         let together = if query.diversity.is_empty() { Cause::Set } else { Cause::Diversity };
         let mut resolved = Vec::new();
         for spec in &query.members {
-            resolved.push(match resolve(self.ted, Some(self.keys), self.effort, spec) {
+            resolved.push(match self.resolve(spec) {
                 Ok(_) if spec.split.is_some() => {
                     Err(Failure::Invalid(Invalid::Unsupported("the paths of a set cannot be split further"), None))
                 }
@@ -227,6 +238,12 @@ impl Search<'_> {
         no_path.is_vague = no_path.explanation.is_none() && no_path.cause == Cause::Rule(Rule::Spectrum);
         no_path
     }
+}
+
+/// Excludes some places, but for the path's own ends.
+pub(crate) fn keep_off(request: &mut Request, places: &[Resource]) {
+    let ends = [request.source.node, request.destination.node].map(Resource::Node);
+    request.exclude.extend(places.iter().filter(|it| !ends.contains(it)));
 }
 
 /// The search has shown that there is no path, even if that for the cause then gives up.

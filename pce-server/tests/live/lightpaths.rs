@@ -396,3 +396,17 @@ fn a_file_that_clashes_with_a_stored_lightpath_does_not_stop_the_start() {
     server.wait_for_log("both take");
     assert_eq!(listed(&server, ""), ["stored up"]);
 }
+
+#[test]
+fn a_carrier_that_is_moved_by_name_keeps_to_what_those_on_it_exclude() {
+    let server = Server::builder().ted(&ring()).start();
+    created(server.post(LIGHTPATHS, &with(order("wave"), json!({"bandwidth": "10G", "advertise": true}))));
+    let lsp = with(order("lsp"), json!({"bandwidth": "6G", "layer": "psc", "exclude": ["srlg:7"]}));
+    let made = created(server.post(LIGHTPATHS, &lsp));
+    assert!(made["warnings_below"][0].as_str().unwrap().starts_with("on wave, the rate is not checked"), "{made}");
+    let moved = || server.post("/v1/lightpaths/wave/move", &json!({"exclude": ["B"]}));
+    let refusal = moved();
+    assert!(refusal.status == 422 && refusal.body.contains("the lightpaths on it"), "{}", refusal.body);
+    acknowledged(remove(&server, "lsp"));
+    assert_eq!(hops(&moved().json()), ["A@0", "D@0"]);
+}

@@ -7,11 +7,13 @@ use std::ops::Range;
 use rwa_core::{Claim, Engine, Lightpath, Placed, Resource, StoredPath, Ted};
 
 use super::order::Heights;
-use super::risks::{resources, taken_by_others};
+use super::riders::ruled_out_by_riders;
+use super::risks::{paths_on, taken_by_others};
 use super::wanted::{Obstacle, Queries, Wanted};
 use super::what_if::carries_channels;
 use crate::log::is_shared_in_a_move;
 use crate::path::Path;
+use crate::solve::keep_off;
 
 /// One lightpath on its way to new paths. They can be lit while its old ones still are, once the earlier steps are done.
 ///
@@ -84,7 +86,11 @@ impl<'a> Moves<'a> {
             let off = places.on(&self.ted);
             let passes = |placed: &&Placed| paths_on(&self.ted, placed, &off).contains(&path);
             let Some(placed) = self.ted.lightpath(name).filter(passes).cloned() else { continue };
-            let all = 0..placed.paths.len();
+            let (request, all) = (&placed.paths[path].0, 0..placed.paths.len());
+            let mut ends = [request.source.node, request.destination.node].into_iter();
+            if let Some(end) = ends.find(|&end| off.contains(&Resource::Node(end))) {
+                return Err(Obstacle::EndsAt(self.ted.node(end).name.clone()));
+            }
             match self.replace(&placed, path..path + 1, &off, explains && all.len() == 1) {
                 Err(_) if all.len() > 1 => self.replace(&placed, all, &off, explains)?,
                 moved => moved?,
@@ -130,22 +136,8 @@ impl<'a> Moves<'a> {
             exclude.extend(taken_by_others(ted, placed, &wanted, paths.start));
             wanted = wanted.only(paths.start);
         }
-        let (mut links, mut next) = (Vec::from_iter(placed.link), 0);
-        while let Some(&link) = links.get(next) {
-            next += 1;
-            for rider in ted.lightpaths_on(link) {
-                links.extend(rider.link.filter(|link| !links.contains(link)));
-                let theirs = Wanted::of(ted, rider, self.queries)?;
-                for path in paths_on(ted, rider, &[Resource::Link(link)]) {
-                    exclude.extend(&theirs.set.requests[path].exclude);
-                    exclude.extend(taken_by_others(ted, rider, &theirs, path));
-                }
-            }
-        }
-        for request in &mut wanted.set.requests {
-            let ends = [request.source.node, request.destination.node].map(Resource::Node);
-            request.exclude.extend(exclude.iter().filter(|it| !ends.contains(it)));
-        }
+        exclude.extend(ruled_out_by_riders(ted, placed, self.queries).map_err(|(_, why)| why)?);
+        wanted.set.requests.iter_mut().for_each(|request| keep_off(request, &exclude));
         Ok(wanted)
     }
 
@@ -201,13 +193,4 @@ impl Places {
         let links = self.lightpaths.iter().filter_map(|name| ted.lightpath(name)?.link);
         self.declared.iter().copied().chain(links.map(Resource::Link)).collect()
     }
-}
-
-/// The positions of the paths that pass one of some places.
-fn paths_on(ted: &Ted, placed: &Placed, places: &[Resource]) -> Vec<usize> {
-    let passes = |path: &usize| {
-        let (request, route) = &placed.paths[*path];
-        resources(ted, request, route).iter().any(|it| places.contains(it))
-    };
-    (0..placed.paths.len()).filter(passes).collect()
 }

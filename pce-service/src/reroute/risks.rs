@@ -73,3 +73,12 @@ pub(super) fn taken_by_others(ted: &Ted, placed: &Placed, wanted: &Wanted, path:
     }
     taken
 }
+
+/// The positions of the paths that pass one of some places.
+pub(super) fn paths_on(ted: &Ted, placed: &Placed, places: &[Resource]) -> Vec<usize> {
+    let passes = |path: &usize| {
+        let (request, route) = &placed.paths[*path];
+        resources(ted, request, route).iter().any(|it| places.contains(it))
+    };
+    (0..placed.paths.len()).filter(passes).collect()
+}

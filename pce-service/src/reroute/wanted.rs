@@ -2,8 +2,8 @@
 
 use gmpls::LabelSet;
 use rwa_core::{
-    Cause as Rule, Engine, LabelLimit, LightpathError, NoPath as NoRoute, Placed, Port, Request, Route, Scope,
-    Synchronised, Ted,
+    Cause as Rule, Engine, LabelLimit, LightpathError, NoPath as NoRoute, Placed, Port, Request, Resource, Route,
+    Scope, Synchronised, Ted,
 };
 
 use crate::failure::{Cause, Failure, NoPath};
@@ -23,6 +23,9 @@ pub enum Obstacle {
     /// Its query no longer fits the network.
     #[error("its query no longer fits the network: {0}")]
     Query(String),
+    /// It is to leave the node of this name, which is one of its ends.
+    #[error("it ends at {0}")]
+    EndsAt(String),
     /// There is one, and other lightpaths would suffer by it.
     #[error(transparent)]
     Refused(LightpathError),
@@ -34,6 +37,7 @@ impl Obstacle {
         match self {
             Self::NoPath(no_path) => no_path.name(),
             Self::Query(_) => Rule::Invalid.name(),
+            Self::EndsAt(_) => "own_end",
             Self::Refused(_) => "other_lightpaths",
         }
     }
@@ -51,12 +55,14 @@ pub(super) struct Wanted {
     pub set: Synchronised,
     /// The add and drop ports that each path has now.
     ports: Vec<[Option<Port>; 2]>,
+    /// What a restored path keeps off if it can.
+    pub avoid: Vec<Resource>,
 }
 
 impl Wanted {
     pub fn of(ted: &Ted, placed: &Placed, queries: Queries) -> Result<Self, Obstacle> {
         let query = queries(ted, placed).map_err(Obstacle::Query)?;
-        let mut wanted = Self { set: Synchronised::default(), ports: Vec::new() };
+        let mut wanted = Self { set: Synchronised::default(), ports: Vec::new(), avoid: Vec::new() };
         for (index, (own, _)) in placed.paths.iter().enumerate() {
             let spec = query.members.get(index).or(query.members.last()).ok_or(Cause::Unavailable)?;
             let mut request = spec.request(ted).map_err(|failure| match failure {
@@ -77,7 +83,7 @@ impl Wanted {
     pub fn only(&self, path: usize) -> Self {
         let mut set = Synchronised::default();
         set.requests.push(self.set.requests[path].clone());
-        Self { set, ports: vec![self.ports[path]] }
+        Self { set, ports: vec![self.ports[path]], avoid: self.avoid.clone() }
     }
 
     /// Keeps each path to the label that it starts with now, or only prefers that.

@@ -3,13 +3,16 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use gmpls::Width;
 use rustc_hash::{FxHashMap, FxHashSet};
-use rwa_core::{Claim, Direction, Engine, Faults, Gbps, LinkId, Placed, Resource, Route, Ted, check};
+use rwa_core::{Claim, Direction, Engine, Faults, Gbps, LinkId, NodeId, Placed, Request, Resource, Route, Ted, check};
 
 use super::order::Heights;
 use super::outage::Outage;
+use super::riders::ruled_out_by_riders;
 use super::wanted::{Obstacle, Queries, Wanted};
 use crate::path::Path;
+use crate::solve::keep_off;
 
 /// What becomes of a lightpath.
 #[derive(Debug, Clone)]
@@ -77,6 +80,8 @@ pub struct WhatIf<'a> {
     /// What the backups take that carry traffic before any failure, by name.
     switched: Vec<(&'a str, Claim)>,
     wanted: Mutex<FxHashMap<&'a str, Arc<Result<Wanted, Obstacle>>>>,
+    /// The sources, rates and widths for which a sweep has had the engine build its tables.
+    prepared: Mutex<FxHashSet<(NodeId, Option<u64>, Option<Width>)>>,
 }
 
 impl fmt::Debug for WhatIf<'_> {
@@ -95,7 +100,8 @@ impl<'a> WhatIf<'a> {
             claims.map(|claim| (placed.lightpath.name.as_str(), claim))
         };
         let switched = ted.lightpaths().flat_map(in_use).collect();
-        Self { engine, ted, queries, is_sweep: false, heights: Heights::of(ted), switched, wanted: Mutex::default() }
+        let (wanted, prepared) = Default::default();
+        Self { engine, ted, queries, is_sweep: false, heights: Heights::of(ted), switched, wanted, prepared }
     }
 
     /// For many failures, which share the engine's tables. The outcomes are the same, without explanations.
@@ -129,12 +135,19 @@ impl<'a> WhatIf<'a> {
             if carries_channels(self.ted, placed) {
                 wanted.keep_label(&placed.paths, true);
             }
-            // Tables that a search builds in a changed copy of the TED would be lost with that.
-            if let Some(request) = wanted.set.requests.first().filter(|_| self.is_sweep) {
-                let _ = self.engine.compute(self.ted, request);
-            }
+            wanted.avoid = ruled_out_by_riders(self.ted, placed, self.queries).unwrap_or_default();
+            wanted.set.requests.first().filter(|_| self.is_sweep).inspect(|request| self.prepare(request));
         }
         known().entry(&placed.lightpath.name).or_insert(wanted.into()).clone()
+    }
+
+    /// Tables that a search builds in a changed copy of the TED would be lost with that.
+    fn prepare(&self, request: &Request) {
+        let kind = (request.source.node, request.rate.map(|rate| rate.0.to_bits()), request.width);
+        let is_new = self.prepared.lock().unwrap_or_else(PoisonError::into_inner).insert(kind);
+        if is_new {
+            let _ = self.engine.compute(self.ted, request);
+        }
     }
 }
 
@@ -254,11 +267,16 @@ impl<'a> Trial<'_, 'a> {
         let place = |wanted: &Wanted, explains| {
             wanted.place(engine, ted).map_err(|failure| wanted.obstacle(engine, ted, failure, explains))
         };
-        let paths = if wanted.set.requests.len() > 1 {
-            place(wanted, false).or_else(|_| place(&wanted.only(0), !self.what_if.is_sweep))?
-        } else {
-            place(wanted, !self.what_if.is_sweep)?
+        let all_or_one = |wanted: &Wanted, explains| match wanted.set.requests.len() {
+            1 => place(wanted, explains),
+            _ => place(wanted, false).or_else(|_| place(&wanted.only(0), explains)),
         };
+        let for_riders = (!wanted.avoid.is_empty()).then(|| {
+            let mut strict = wanted.clone();
+            strict.set.requests.iter_mut().for_each(|request| keep_off(request, &wanted.avoid));
+            all_or_one(&strict, false).ok()
+        });
+        let paths = for_riders.flatten().map_or_else(|| all_or_one(wanted, !self.what_if.is_sweep), Ok)?;
         paths.iter().for_each(|path| ted.light(&path.request, &path.route));
         Ok(paths)
     }

@@ -119,7 +119,12 @@ fn verify(plant: &Plant, failed: &[Resource], impact: &Impact) {
         if routes[&placed.lightpath.name].is_empty() {
             let (request, paths) = (request(placed), fate(placed).unwrap().paths());
             let given = (paths.len(), paths.iter().map(|path| books.cost(&walk(&path.route))).sum());
-            assert_eq!(Some(given).filter(|_| !paths.is_empty()), books.best_waves(&request, placed.paths.len()));
+            let mut for_riders = request.clone();
+            let riders = lsps.iter().filter(|it| it.lightpath.carriers().any(|name| name == placed.lightpath.name));
+            let excluded = riders.map(|it| plant.queries[&it.lightpath.name].members[0].request(ted).unwrap().exclude);
+            for_riders.exclude.extend(excluded.flatten());
+            let best = [&for_riders, &request].into_iter().find_map(|it| books.best_waves(it, placed.paths.len()));
+            assert_eq!(Some(given).filter(|_| !paths.is_empty()), best);
             for route in paths.iter().map(|path| &path.route) {
                 assert!(books.walks(&request, &|link| !books.is_cut(link)).contains(&walk(route)));
                 assert!(lit_by(&request, route).into_iter().all(|it| books.lit.insert(it)), "a channel is taken twice");

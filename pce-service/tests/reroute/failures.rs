@@ -5,7 +5,7 @@ use pce_service::reroute::{Fate, Obstacle, shared_risks};
 use pce_service::{LabelRule, Links};
 use rwa_core::{Bank, Component, Fibre, FibreId, Gbps, LinkId, Port, PortSet, Resource, Srlg};
 
-use crate::plant::{Plant, add_risk, channels, excluding, link, network, nodes, pair, slices, slot, wave};
+use crate::plant::{Plant, add_risk, channels, excluding, link, network, nodes, packets, pair, slices, slot, wave};
 
 /// A line for each: its name, its outcome, and each path with its first label.
 fn outcomes(plant: &Plant, failed: &[Resource]) -> Vec<String> {
@@ -107,6 +107,22 @@ fn a_query_that_no_longer_fits_is_the_reason() {
         assert!(matches!(&impact.affected[0].fate, Fate::Lost(Obstacle::Query(why)) if why.contains("\"Z\"")));
         assert_eq!(impact.affected[0].rate, Some(Gbps(100.0)));
     });
+}
+
+#[test]
+fn a_restored_carrier_keeps_to_what_those_on_it_exclude_if_it_can() {
+    let mut plant = Plant::new(network("AB2 AC2 CB2 AD5 DB5", &channels(2)));
+    plant.advertise("pipe", wave("AB", Some(100.0)));
+    plant.add("any", packets("AB", 10.0));
+    plant.add("picky", excluding(packets("AB", 10.0), "C"));
+    let fates = |failed: &[Resource]| {
+        plant.fail(failed, |impact| {
+            let pipe = nodes(&impact.ted, &impact.affected[0].fate.paths()[0].route);
+            impact.affected[1..].iter().fold(pipe, |all, it| format!("{all} {}", it.fate.name()))
+        })
+    };
+    assert_eq!(fates(&[link(0)]), "ADB restored restored");
+    assert_eq!(fates(&[link(0), link(3)]), "ACB restored lost");
 }
 
 #[test]

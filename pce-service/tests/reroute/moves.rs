@@ -1,7 +1,7 @@
 //! The steps of maintenance and defragmentation, replayed through the checker.
 
 use pce_service::reroute::{Gaps, Moves, Step, shared_risks};
-use pce_service::{LabelRule, Links};
+use pce_service::{LabelRule, Links, Service};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 use rwa_core::{Bank, Claim, Engine, NodeId, Placed, PortSet, Resource, State, Ted, check};
@@ -89,7 +89,7 @@ fn a_new_path_takes_free_spectrum_and_shares_its_label_only_if_it_must() {
         plant.add("x", wave("AC", None));
         assert_eq!(clear(&plant, link(1)), [step]);
         assert_eq!(clear(&plant, link(0)), ["x stays: exclusions"]);
-        assert_eq!(clear(&plant, Resource::Node(NodeId(0))).len(), 1);
+        assert_eq!(clear(&plant, Resource::Node(NodeId(0))), ["x stays: own_end"]);
     }
 }
 
@@ -127,6 +127,18 @@ fn a_carrier_moves_for_those_on_it_and_keeps_to_what_they_exclude() {
     plant.advertise("pipe", slot("AC", 8));
     plant.add("inside", slot("AC", 4));
     assert_eq!(clear(&plant, link(1)), ["pipe ADC@24"]);
+}
+
+#[test]
+fn a_carrier_that_is_moved_by_name_stays_diverse_from_the_other_path_of_its_rider() {
+    let mut plant = Plant::new(network("AC1 CB1 AB3 AD5 DB5", &channels(4)));
+    plant.advertise("direct", excluding(wave("AB", Some(100.0)), "C"));
+    plant.advertise("other", wave("AB", Some(100.0)));
+    plant.add("lsp", pair(packets("AB", 10.0)));
+    let (service, queries) = (Service::with_ted(Engine::default(), plant.ted.clone()), plant.queries());
+    let other = &plant.ted.lightpath("other").unwrap().lightpath;
+    let moved = service.relight(&excluding(wave("AB", Some(100.0)), "C").into(), other, &queries).unwrap();
+    assert_eq!(Vec::from_iter(moved.answer.paths().map(|path| nodes(&plant.ted, &path.route))), ["ADB"]);
 }
 
 fn defragment(plant: &Plant, most_steps: usize) -> (usize, Ted) {

@@ -152,7 +152,8 @@ pub fn run(Args { action, json, target }: Args) -> anyhow::Result<ExitCode> {
         _ if answer.get("paths").is_none() => writeln!(out, "Removed {}.", text(&answer["name"]))?,
         _ => {
             write_lightpaths(&mut out, std::slice::from_ref(&answer))?;
-            let mut warnings = items(&answer["paths"]).iter().flat_map(|path| items(&path["warnings"]));
+            let own = items(&answer["paths"]).iter().flat_map(|path| items(&path["warnings"]));
+            let mut warnings = own.chain(items(&answer["warnings_below"]));
             warnings.try_for_each(|warning| writeln!(out, "Warning: {}.", text(warning)))?;
         }
     }

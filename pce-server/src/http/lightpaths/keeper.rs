@@ -16,7 +16,7 @@ use super::order::{self, Origin};
 use super::report::{LightpathReport, Lightpaths, Removed};
 use crate::config::Goal;
 use crate::http::problem::Problem;
-use crate::query::{Names, Query, Report, Spot, body_of, has_constraints, wanted_keys};
+use crate::query::{Names, Query, Report, Spot, body_of, has_constraints, queries, wanted_keys};
 
 /// How long a lightpath competes with other changes.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -150,7 +150,11 @@ impl Keeper {
     fn compute(&self, words: &Query, lightpath: &Lightpath, moves: bool) -> Result<Attempt, Problem> {
         let words = Query { objective: words.objective.or(Some(self.objective)), ..words.clone() };
         let query = words.translate(&Names::of(&self.revision()?.ted))?;
-        let found = if moves { self.service.relight(&query, lightpath) } else { self.service.light(&query, lightpath) };
+        let found = if moves {
+            self.service.relight(&query, lightpath, &queries)
+        } else {
+            self.service.light(&query, lightpath)
+        };
         let Lighting { answer, proposal, .. } = found.map_err(|error| match error {
             LightingError::Lightpath(error) => Problem::from(error),
             _ => Refusal::NoTed.into(),

@@ -1,11 +1,13 @@
 //! Lightpaths as they are shown.
 
+use std::collections::BTreeSet;
+
 use rwa_core::{Direction, Placed, Ted};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::query::{HopReport, PathReport, Spot, body_of};
+use crate::query::{HopReport, PathReport, Spot, body_of, warnings};
 
 /// The most lightpaths, or holds, in one answer.
 pub const PAGE: usize = 1000;
@@ -28,6 +30,9 @@ pub struct LightpathReport {
     /// The link that it is advertised as.
     #[serde(skip_serializing_if = "Option::is_none")]
     link: Option<HopReport>,
+    /// What is not checked of the lightpaths that it runs over, in any layer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings_below: Vec<String>,
     /// The query that made it, or last moved it.
     #[serde(skip_serializing_if = "Option::is_none")]
     query: Option<Map<String, Value>>,
@@ -42,9 +47,22 @@ impl LightpathReport {
             why: placed.broken.clone(),
             paths: placed.paths.iter().map(|(request, route)| PathReport::of(ted, request, route)).collect(),
             link: placed.link.map(|link| HopReport::along(ted, link, Direction::Forward)),
+            warnings_below: warnings_below(ted, placed),
             query: body_of(&placed.lightpath),
         }
     }
+}
+
+fn warnings_below(ted: &Ted, placed: &Placed) -> Vec<String> {
+    let (mut seen, mut waiting, mut all) = (BTreeSet::new(), Vec::from_iter(placed.lightpath.carriers()), Vec::new());
+    while let Some(name) = waiting.pop() {
+        let Some(below) = ted.lightpath(name).filter(|_| seen.insert(name)) else { continue };
+        waiting.extend(below.lightpath.carriers());
+        let own = below.paths.iter().flat_map(|(request, route)| warnings(ted, &route.unchecked(ted, request)));
+        all.extend(own.map(|warning| format!("on {name}, {warning}")));
+    }
+    all.sort();
+    all
 }
 
 /// Lightpaths, in the order of their names.
