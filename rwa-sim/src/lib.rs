@@ -23,9 +23,13 @@
 
 mod dynamic;
 mod graph;
+mod groom;
 mod plan;
+mod upgrades;
 
 pub use dynamic::{
     Erlang, Estimate, Holding, Outcome, PathOrder, Policy, Simulation, SimulationError, Sizes, Summary, Tally, Traffic,
 };
+pub use groom::{Groomed, Groomer};
 pub use plan::{Backup, Demand, Gigahertz, Placement, Plan, Planner, Refusal, SpectrumUse};
+pub use upgrades::Upgrade;

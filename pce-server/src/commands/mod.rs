@@ -10,6 +10,7 @@ mod reader;
 mod request;
 mod serve;
 mod simulate;
+mod spreadsheet;
 mod ted;
 mod what_if;
 

@@ -17,6 +17,7 @@ pub use computed::{rounded_rate, whole_metres};
 pub use impact::{ImpactReport, Totals, queries, resources, why_not};
 pub use names::Names;
 pub use report::{HopReport, Metrics, NoPathReport, PathReport, Place, Report};
+pub use spelled::Spelled;
 pub use stored::{ORIGIN_KEYS, body_of, has_constraints, wanted, wanted_keys};
 pub use through::Spot;
 pub use unchecked::warnings;

@@ -1,5 +1,9 @@
 //! `pce plan` and `pce simulate`, from outside.
 
+mod constraints;
+mod files;
+mod grooming;
 mod plan;
 mod published;
 mod simulate;
+mod upgrades;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Run, line_ted, pce};
 
 /// Plans on a TED, or on the built-in network.
-fn plan(ted: Option<Value>, demands: impl AsRef<[u8]>, flags: &str) -> Run {
+pub fn plan(ted: Option<Value>, demands: impl AsRef<[u8]>, flags: &str) -> Run {
     let folder = tempfile::tempdir().unwrap();
     let write = |name, content: &[u8]| {
         std::fs::write(folder.path().join(name), content).unwrap();
@@ -16,11 +16,11 @@ fn plan(ted: Option<Value>, demands: impl AsRef<[u8]>, flags: &str) -> Run {
     pce(args.iter().map(String::as_str).chain(flags.split_whitespace()))
 }
 
-fn report(run: &Run) -> Value {
+pub fn report(run: &Run) -> Value {
     serde_json::from_str(&run.stdout).unwrap_or_else(|_| panic!("{run:?}"))
 }
 
-fn each_placed(report: &Value, pointer: &str) -> Value {
+pub fn each_placed(report: &Value, pointer: &str) -> Value {
     report["placed"].as_array().unwrap().iter().map(|placed| placed.pointer(pointer).cloned()).collect()
 }
 

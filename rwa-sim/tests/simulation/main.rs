@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod dynamic;
+mod groom;
 mod networks;
 mod pack;
 mod plan;

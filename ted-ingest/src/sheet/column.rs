@@ -113,6 +113,12 @@ impl Column {
         self.in_units(GIGAHERTZ)
     }
 
+    /// The same, read in microseconds. Its heading must give a unit.
+    #[must_use]
+    pub const fn in_microseconds(self) -> Self {
+        self.in_units(MICROSECONDS)
+    }
+
     /// The same, but of several headings that fit it, the one with its earliest name is taken.
     #[must_use]
     pub const fn or_best(self) -> Self {

@@ -1,32 +1,39 @@
 //! `pce plan`.
 
 mod demands;
+mod files;
 mod named;
+mod outcome;
 mod report;
+mod traffic;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use demands::Defaults;
-use report::Report;
+use files::Files;
+use outcome::Outcome;
 pub use report::write_columns;
-use rwa_core::Objective;
-use rwa_sim::Planner;
+use rwa_core::{Gbps, Objective};
+use rwa_sim::{Groomer, Planner, Upgrade};
+use traffic::Traffic;
 
 use super::NO_PATH;
 use super::reader::Reader;
 use crate::config::Location;
 
 const EXAMPLES: &str = "\
-A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `layer`, `count`, `max_hops`,
-`mode`, `margin_db`, `bidirectional` and `backup`. The exit code is 1 if any demand is blocked.
+A demand has `from` and `to`, and may have `name`, `gbps`, `width_ghz`, `count` and `backup`. It may also have
+the constraints of `pce path`, such as `exclude`, `via`, `max_delay_us`, `mode`, `labels` and `bidirectional`.
+In a table, --priority is `setup_priority` and --protection is `link_protection`.
+The exit code is 1 if any demand is blocked.
 
 Examples:
   pce plan demands.csv
   pce plan demands.json --ted net.json --bidirectional --backup node,srlg --output planned.json
-  pce plan germany50.xml --ted germany50.xml --max-gbps 40 --json";
+  pce plan germany50.xml --ted germany50.xml --max-gbps 40 --json
+  pce plan orders.xlsx --ted net.json --groom 100 --workbook plan.xlsx --plot spectrum.svg";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -45,10 +52,12 @@ pub struct Args {
     /// How many orders of the demands to try; more may find a better plan
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Write the TED with every path lit
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// In that TED, keep each demand as a lightpath of its name [default: only if the TED has lightpaths already]
+    /// For blocked demands, try one more fibre on each of so many links
+    #[arg(long, value_name = "N", default_value_t = 24)]
+    upgrades: usize,
+    #[command(flatten)]
+    files: Files,
+    /// In the TED afterwards, keep each demand as a lightpath of its name [default: only if the TED has lightpaths already]
     #[arg(long)]
     lightpaths: bool,
     /// Print JSON, which includes that TED
@@ -68,28 +77,42 @@ enum Aim {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let ted = args.reader.load(args.ted.as_ref())?;
-    let (names, demands): (Vec<_>, Vec<_>) = demands::load(&args.demands, &ted, &args.defaults)?.into_iter().unzip();
+    let groomer = args.defaults.groom.map(|gbps| {
+        let mut groomer = Groomer::new(Gbps(gbps));
+        groomer.chains = !args.defaults.no_chains;
+        groomer
+    });
+    let traffic = Traffic::new(&ted, &demands::load(&args.demands, &ted, &args.defaults)?, groomer);
     let mut planner = Planner::default();
     planner.rounds = args.rounds.into();
     planner.objective = match args.objective {
         Aim::Pack => Objective::Pack,
         Aim::LeastCost => Objective::LeastCost,
     };
-    let mut plan = planner.plan(&ted, &demands);
-    if (args.lightpaths || ted.lightpath_count() > 0) && (args.json || args.output.is_some()) {
-        plan.ted = named::lit(&ted, &names, &demands, &plan)?;
+    let plan = planner.plan(&ted, &traffic.paths);
+    let upgrades = Upgrade::rank(planner.engine, &traffic.paths, &plan, args.upgrades);
+    report(&args, &Outcome::new(&ted, &traffic, &plan, &upgrades))
+}
+
+/// Every output is tried, so that the plan is not lost with one that fails.
+fn report(args: &Args, outcome @ Outcome { ted, traffic, plan, .. }: &Outcome) -> anyhow::Result<ExitCode> {
+    let has_names = (args.lightpaths || ted.lightpath_count() > 0) && (args.json || args.files.output.is_some());
+    let after = if has_names { named::lit(ted, traffic, plan) } else { Ok(plan.ted.clone()) };
+    let mut failures = args.files.write(outcome, after.as_ref().ok());
+    let print = || -> anyhow::Result<()> {
+        let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+        if args.json {
+            writeln!(out, "{:#}", outcome.json(after.as_ref().unwrap_or(&plan.ted))?)?;
+        } else {
+            outcome.write_text(&mut out)?;
+        }
+        Ok(out.flush()?)
+    };
+    let printed = print();
+    failures.extend(after.err());
+    if !failures.is_empty() {
+        anyhow::bail!(Vec::from_iter(failures.iter().map(|failure| format!("{failure:#}"))).join("; "));
     }
-    let written = args.output.as_ref().map(|path| {
-        std::fs::write(path, ted_ingest::to_json(&plan.ted)).with_context(|| format!("cannot write {}", path.display()))
-    });
-    let report = Report { ted: &ted, names: &names, demands: &demands, plan: &plan };
-    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    if args.json {
-        writeln!(out, "{:#}", report.json()?)?;
-    } else {
-        report.write_text(&mut out)?;
-    }
-    out.flush()?;
-    written.transpose()?;
-    Ok(if plan.placements.iter().all(Result::is_ok) { ExitCode::SUCCESS } else { NO_PATH.into() })
+    printed?;
+    Ok(if outcome.blocked.is_empty() { ExitCode::SUCCESS } else { NO_PATH.into() })
 }

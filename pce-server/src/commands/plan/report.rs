@@ -1,104 +1,120 @@
 //! A plan, for people and as JSON.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::mem::discriminant;
 
 use gmpls::Label;
-use rwa_core::{Endpoint, Route, Ted};
-use rwa_sim::{Demand, Placement, Plan, Planner, Refusal, SpectrumUse};
+use rwa_core::{LinkId, Route, Ted, Unchecked};
+use rwa_sim::SpectrumUse;
 use serde_json::{Value, json};
 
+use super::outcome::{Blocked, Outcome, route};
 use crate::query::{PathReport, warnings};
 
-pub struct Report<'a> {
-    /// Before the plan.
-    pub ted: &'a Ted,
-    pub names: &'a [String],
-    pub demands: &'a [Demand],
-    pub plan: &'a Plan,
-}
+/// The most links that the text ranks.
+const MOST_UPGRADES: usize = 10;
 
-impl Report<'_> {
-    pub fn json(&self) -> serde_json::Result<Value> {
-        let placed = self.placed().map(|(name, demand, placement)| {
-            let path = |route| PathReport::of(self.ted, &demand.request, route);
-            json!({ "name": name, "working": path(&placement.working), "backup": placement.backup.as_ref().map(path) })
+impl Outcome<'_> {
+    /// `after` is the TED with every path lit.
+    pub fn json(&self, after: &Ted) -> serde_json::Result<Value> {
+        let traffic = self.traffic;
+        let placed = self.placed().map(|(index, placement)| {
+            let path = |route| PathReport::of(self.ted, &traffic.paths[index].request, route);
+            let (name, backup) = (&traffic.about[index].name, placement.backup.as_ref().map(path));
+            let mut placed = json!({ "name": name, "working": path(&placement.working), "backup": backup });
+            if traffic.is_groomed {
+                placed["demands"] = json!(traffic.riders_of(index));
+            }
+            placed
         });
-        let blocked = self.blocked().map(|(name, demand, refusal)| {
-            let [from, to] = self.ends(demand);
-            json!({ "name": name, "from": from, "to": to, "cause": refusal.name(), "message": self.why(demand, refusal) })
+        let blocked = self.blocked.iter().map(|Blocked { rider, path, cause, message }| {
+            let [from, to] = self.names(rider.ends);
+            let mut blocked = json!({ "name": rider.name, "from": from, "to": to, "cause": cause, "message": message });
+            if traffic.is_groomed {
+                blocked["lightpath"] = json!(traffic.about[*path].name);
+            }
+            blocked
         });
+        let upgrades =
+            self.gains.iter().map(|gain| json!({ "link": gain.link, "demands": gain.names(), "gbps": gain.gbps() }));
         let spectrum = |spectrum: SpectrumUse| json!({ "span_ghz": spectrum.span.0, "total_ghz": spectrum.total.0 });
-        Ok(json!({
+        let mut report = json!({
             "version": 1,
             "placed": placed.collect::<Value>(),
             "blocked": blocked.collect::<Value>(),
+            "upgrades": upgrades.collect::<Value>(),
             "spectrum": spectrum(self.plan.spectrum),
             "lower_bound": spectrum(self.plan.lower_bound),
-            "ted": serde_json::from_str::<Value>(&ted_ingest::to_json(&self.plan.ted))?,
-        }))
+            "ted": serde_json::from_str::<Value>(&ted_ingest::to_json(after))?,
+        });
+        if traffic.is_groomed {
+            let rides = self.carried().map(|rider| {
+                let [from, to] = self.names(rider.ends);
+                json!({ "name": rider.name, "from": from, "to": to, "gbps": rider.gbps(), "lightpaths": traffic.paths_of(rider) })
+            });
+            report["groomed"] = rides.collect();
+        }
+        Ok(report)
     }
 
     pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
-        let paths = self.placed().flat_map(|(name, demand, placement)| {
-            let names = [name.to_owned(), format!("{name} (backup)")];
-            placement.routes().zip(names).map(|(route, name)| [name, self.signal(route), self.path(demand, route)])
-        });
-        write_section(out, ["DEMAND", "SIGNAL", "PATH"], paths.collect())?;
+        let (traffic, rate) = (self.traffic, |gbps: Option<f64>| gbps.map_or("-".into(), |gbps| gbps.to_string()));
+        let paths = self.lit().map(|lit| [lit.title(), self.signal(lit.route), route(&lit.report(self.ted))]);
+        write_section(
+            out,
+            [if traffic.is_groomed { "LIGHTPATH" } else { "DEMAND" }, "SIGNAL", "PATH"],
+            paths.collect(),
+        )?;
+        let rides = self.carried().filter(|_| traffic.is_groomed);
+        let rides =
+            rides.map(|rider| [rider.name.clone(), rate(rider.gbps()), traffic.paths_of(rider).join(", then ")]);
+        write_section(out, ["DEMAND", "GB/S", "RIDES"], rides.collect())?;
         let blocked = self
-            .blocked()
-            .map(|(name, demand, refusal)| [name.into(), self.ends(demand).join(" to "), self.why(demand, refusal)]);
+            .blocked
+            .iter()
+            .map(|it| [it.rider.name.clone(), self.names(it.rider.ends).join(" to "), it.message.clone()]);
         write_section(out, ["BLOCKED", "ENDS", "WHY"], blocked.collect())?;
-        let doubts = self.placed().flat_map(|(name, demand, placement)| {
-            let unchecked = placement.routes().flat_map(|route| route.unchecked(self.ted, &demand.request));
-            warnings(self.ted, &unchecked.collect::<Vec<_>>()).into_iter().map(move |warning| (warning, name))
+        let gains = self.gains.iter().take(MOST_UPGRADES).map(|gain| {
+            [format!("{} to {}", gain.link.from, gain.link.to), gain.riders.len().to_string(), rate(gain.gbps())]
         });
-        let mut by_warning = BTreeMap::<String, Vec<&str>>::new();
-        doubts.for_each(|(warning, name)| by_warning.entry(warning).or_default().push(name));
-        let doubts = by_warning.into_iter().map(|(warning, names)| match names[..] {
-            [only] => [only.to_owned(), warning],
-            _ => [format!("{} and {} more", names[0], names.len() - 1), warning],
-        });
-        write_section(out, ["UNCHECKED", "WHY"], doubts.collect())?;
+        write_section(out, ["ONE MORE FIBRE ON", "WOULD PLACE", "GB/S"], gains.collect())?;
+        write_section(out, ["UNCHECKED", "WHY"], self.doubts())?;
         let (used, bound) = (self.plan.spectrum, self.plan.lower_bound);
         let measures = [("Span of the band", used.span, bound.span), ("Sum over links", used.total, bound.total)];
         let measures = measures.iter().filter(|(_, used, _)| used.0 > 0.0);
         let cells = measures.map(|(name, used, bound)| [name.to_string(), used.to_string(), bound.to_string()]);
         write_section(out, ["SPECTRUM", "USED", "LOWER BOUND"], cells.collect())?;
-        writeln!(out, "Placed {} of {}.", self.placed().count(), self.demands.len())
+        write!(out, "Placed {} of {}", traffic.riders.len() - self.blocked.len(), traffic.riders.len())?;
+        match self.placed().count() {
+            _ if !traffic.is_groomed => writeln!(out, "."),
+            1 => writeln!(out, ", on 1 lightpath."),
+            lightpaths => writeln!(out, ", on {lightpaths} lightpaths."),
+        }
     }
 
-    fn outcomes(&self) -> impl Iterator<Item = ((&String, &Demand), &Result<Placement, Refusal>)> {
-        self.names.iter().zip(self.demands).zip(&self.plan.placements)
-    }
-
-    fn placed(&self) -> impl Iterator<Item = (&str, &Demand, &Placement)> {
-        self.outcomes().filter_map(|((name, demand), outcome)| Some((name.as_str(), demand, outcome.as_ref().ok()?)))
-    }
-
-    fn blocked(&self) -> impl Iterator<Item = (&str, &Demand, &Refusal)> {
-        self.outcomes().filter_map(|((name, demand), outcome)| Some((name.as_str(), demand, outcome.as_ref().err()?)))
-    }
-
-    fn why(&self, demand: &Demand, refusal: &Refusal) -> String {
-        let place = (*refusal == Refusal::NoBackup).then(|| Planner::default().explain_backup(&self.plan.ted, demand));
-        place.flatten().map_or_else(|| refusal.to_string(), |explanation| explanation.message)
-    }
-
-    fn ends(&self, demand: &Demand) -> [&str; 2] {
-        [&demand.request.source, &demand.request.destination]
-            .map(|end: &Endpoint| self.ted.node(end.node).name.as_str())
-    }
-
-    fn path(&self, demand: &Demand, route: &Route) -> String {
-        let path = PathReport::of(self.ted, &demand.request, route);
-        let inner = path.hops.iter().skip(1).map(|hop| match hop.converter.or(hop.upstream_converter) {
-            Some(_) if hop.regenerator => format!("{} (regenerator)", hop.from.node),
-            Some(_) => format!("{} (converter)", hop.from.node),
-            None => hop.from.node.clone(),
-        });
-        let names: Vec<_> = [path.from.to_string()].into_iter().chain(inner).chain([path.to.to_string()]).collect();
-        names.join(if demand.request.bidirectional { " <> " } else { " > " })
+    /// A row for each kind of limit that could not be checked, with the links of all the paths that it concerns.
+    fn doubts(&self) -> Vec<[String; 2]> {
+        let mut kinds: Vec<(Unchecked, Vec<usize>)> = Vec::new();
+        for lit in self.lit() {
+            for mut doubt in lit.route.unchecked(self.ted, lit.request) {
+                let Some((known, paths)) = kinds.iter_mut().find(|it| discriminant(&it.0) == discriminant(&doubt))
+                else {
+                    kinds.push((doubt, vec![lit.path]));
+                    continue;
+                };
+                if let Some((links, more)) = links_of(known).zip(links_of(&mut doubt)) {
+                    more.retain(|link| !links.contains(link));
+                    links.append(more);
+                }
+                paths.extend((paths.last() != Some(&lit.path)).then_some(lit.path));
+            }
+        }
+        let row = |(doubt, paths): (Unchecked, Vec<usize>)| {
+            let (first, others) = (&self.traffic.about[paths[0]].name, paths.len() - 1);
+            let names = if others == 0 { first.clone() } else { format!("{first} and {others} more") };
+            [names, warnings(self.ted, &[doubt]).concat()]
+        };
+        kinds.into_iter().map(row).collect()
     }
 
     /// The mode, and the label of each stretch between converters.
@@ -111,6 +127,15 @@ impl Report<'_> {
         words.dedup();
         words.extend(route.mode.map(|mode| self.ted.modes()[mode.index()].name.clone()));
         if words.is_empty() { "-".into() } else { words.join(", ") }
+    }
+}
+
+fn links_of(doubt: &mut Unchecked) -> Option<&mut Vec<LinkId>> {
+    match doubt {
+        Unchecked::Reach(links) | Unchecked::Noise(links) | Unchecked::Delay(links) | Unchecked::Rate(links) => {
+            Some(links)
+        }
+        _ => None,
     }
 }
 

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::each::{Failure, Sweep};
 use crate::commands::lightpath::{labels, printable, route};
 use crate::commands::plan::write_columns;
+use crate::commands::spreadsheet::write_csv;
 use crate::query::{ImpactReport, Totals};
 
 /// A row for each path, or for the reason that there is none: name, outcome, rate, label, route and reason.
@@ -81,23 +82,9 @@ pub fn sweep_csv(out: &mut impl Write, sweep: &Sweep) -> io::Result<()> {
         eprintln!("warning: the paths of {} share {}", printable(&it.name), printable(&it.shared.join(", ")));
     }
     let header = ["fail", "to", "lost_gbps", "lost_without_rate", "lost", "restored", "protected", "not_diverse"];
-    write_csv(out, header, sweep.failures.iter().map(sweep_row).collect())
+    write_csv(out, header, sweep.failures.iter().map(sweep_row))
 }
 
 fn number(value: Option<f64>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
-}
-
-fn write_csv<const N: usize>(out: &mut impl Write, header: [&str; N], rows: Vec<[String; N]>) -> io::Result<()> {
-    // By way of memory, so that a closed pipe is an error of the usual kind.
-    let mut table = csv::Writer::from_writer(Vec::new());
-    table.write_record(header)?;
-    rows.into_iter().try_for_each(|row| table.write_record(row.map(|cell| as_text(&cell))))?;
-    out.write_all(&table.into_inner().map_err(|error| error.into_error())?)
-}
-
-/// A spreadsheet works out a cell that starts like a formula, unless an apostrophe comes first. Labels may be negative.
-fn as_text(cell: &str) -> String {
-    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && !cell.parse().is_ok_and(|n: i16| n < 0);
-    printable(&if is_formula { format!("'{cell}") } else { cell.to_owned() })
 }
