@@ -52,6 +52,11 @@ impl Graph {
         Self { edges, outgoing }
     }
 
+    /// The edges that leave a node.
+    pub fn outgoing(&self, node: NodeId) -> &[usize] {
+        &self.outgoing[node.index()]
+    }
+
     /// The same edges in the same order, each turned round.
     pub fn reversed(&self) -> Self {
         let edges = self.edges.iter().map(|edge| Edge { tail: edge.head, head: edge.tail, ..*edge });

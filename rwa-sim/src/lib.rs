@@ -1,7 +1,7 @@
 //! Offline planning and dynamic traffic simulation on the routing engine.
 //!
 //! A [`Simulation`] offers random [`Traffic`] to a TED and counts what a [`Policy`] blocks. A [`Planner`] places a
-//! list of [`Demand`]s together. Both ask [`rwa_core::Engine`] for every path, and neither does any I/O.
+//! list of [`Demand`]s together. Both build on [`rwa_core::Engine`], and neither does any I/O.
 //!
 //! ```
 //! use rwa_core::{Objective, Request};
@@ -31,5 +31,5 @@ pub use dynamic::{
     Erlang, Estimate, Holding, Outcome, PathOrder, Policy, Simulation, SimulationError, Sizes, Summary, Tally, Traffic,
 };
 pub use groom::{Groomed, Groomer};
-pub use plan::{Backup, Demand, Gigahertz, Placement, Plan, Planner, Refusal, SpectrumUse};
+pub use plan::{Apart, Backup, Demand, Gigahertz, Placement, Plan, Planner, Progress, Refusal, SpectrumUse, Stage};
 pub use upgrades::Upgrade;

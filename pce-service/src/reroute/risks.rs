@@ -27,7 +27,7 @@ pub fn shared_risks(ted: &Ted, placed: &Placed, queries: Queries) -> Vec<SharedR
     }
     let (mut seen, mut shared) = (BTreeSet::new(), BTreeSet::new());
     for (request, route) in &placed.paths {
-        shared.extend(risks(ted, request, route).into_iter().filter(|&risk| !seen.insert(risk)));
+        shared.extend(route.risks(ted, request).into_iter().filter(|&risk| !seen.insert(risk)));
     }
     let groups = asked.unwrap_or_default();
     let is_ruled_out = |risk| matches!(risk, Resource::Link(_)) || groups.iter().any(|group| rules_out(group, risk));
@@ -46,13 +46,6 @@ pub(super) fn resources(ted: &Ted, request: &Request, route: &Route) -> Vec<Reso
         all.extend(ways.filter_map(|way| link.attributes(way)).flat_map(|way| &way.srlgs).copied().map(Resource::Srlg));
     }
     all
-}
-
-/// Those that diversity is about.
-fn risks(ted: &Ted, request: &Request, route: &Route) -> BTreeSet<Resource> {
-    let ends = [request.source.node, request.destination.node].map(Resource::Node);
-    let counts = |it: &Resource| !ends.contains(it) && !matches!(it, Resource::Fibre(..));
-    resources(ted, request, route).into_iter().filter(counts).collect()
 }
 
 fn rules_out(diversity: &Diversity, risk: Resource) -> bool {

@@ -8,7 +8,7 @@ use gmpls::{LabelSet, Switching};
 use super::{Clash, advertised};
 use crate::ted::{Action, Overlay, Site, Use, Uses};
 use crate::{
-    Claim, Direction, Fibre, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port, Resource,
+    Claim, Direction, Fibre, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port,
     Spectrum, Ted,
 };
 
@@ -193,18 +193,9 @@ impl Overlay {
 
     /// Whether each has a working path, and no one link, SRLG or node between their ends takes out both.
     fn fail_apart(&self, one: &Placed, other: &Placed) -> bool {
-        let risks = |placed: &Placed| {
-            let mut risks = BTreeSet::new();
-            for (request, route) in placed.paths.iter().filter(|(request, _)| !request.backup) {
-                for hop in &route.hops {
-                    let link = self.link(hop.link);
-                    let tail = Some(link.tail(hop.direction).node).filter(|&node| node != request.source.node);
-                    let groups = link.streams(hop.direction, request.bidirectional).flat_map(|way| &way.srlgs);
-                    risks.extend(groups.copied().map(Resource::Srlg).chain(tail.map(Resource::Node)));
-                    risks.extend(Resource::below(link).chain([Resource::Link(hop.link)]));
-                }
-            }
-            risks
+        let risks = |placed: &Placed| -> BTreeSet<_> {
+            let working = placed.paths.iter().filter(|(request, _)| !request.backup);
+            working.flat_map(|(request, route)| route.risks_over(request, |link| self.link(link))).collect()
         };
         let (one, other) = (risks(one), risks(other));
         !one.is_empty() && !other.is_empty() && one.is_disjoint(&other)

@@ -1,74 +1,76 @@
 //! Lower bounds on the spectrum of any plan, from relaxations that ignore continuity and every rule of the nodes.
-//!
-//! Give each link direction a toll. Any plan pays at least each path's width times the toll of its cheapest route, and
-//! at most the span times the tolls of all fibres. So the ratio of the two bounds the span, whatever the tolls: this is
-//! the dual of fractional routing. Raising the tolls of crowded links, round after round, finds the tightest cuts.
 
 use std::collections::BTreeMap;
 
 use gmpls::{Grid, Label};
-use rwa_core::{Kilometres, NodeId, Occupancy, Request, Ted};
+use rwa_core::{Kilometres, Occupancy, Request, Route, Ted};
 
-use super::{Demand, Gigahertz, Placement, SpectrumUse};
+use super::draft::Draft;
+use super::group::Role;
+use super::job::{Job, Stage};
+use super::relaxation::{Flow, Relaxation};
+use super::spectrum::{Gigahertz, SpectrumUse, common_divisor};
 use crate::graph::{Edge, Graph};
 
 /// Limits the rounds on large networks, counted in edges times sources.
-const MAX_WORK: usize = 20_000_000;
-const MAX_ROUNDS: usize = 400;
-/// The highest toll. Tolls are whole numbers, so the bound has no rounding error.
-const TOP_TOLL: f64 = 1e6;
+const MAX_WORK: usize = 200_000_000;
+const MAX_ROUNDS: usize = 2000;
 
-/// For each source and destination, the least slices that the paths between them take on each link.
-type Flows = BTreeMap<NodeId, BTreeMap<NodeId, u64>>;
-
-pub(super) fn lower_bound<'a>(ted: &Ted, placed: impl Iterator<Item = (&'a Demand, &'a Placement)>) -> SpectrumUse {
-    let graph = Graph::new(ted, |_| true);
-    let mut flows = Flows::new();
-    for (demand, placement) in placed {
-        let (source, destination) = (demand.request.source.node, demand.request.destination.node);
-        let slices = least_slices(ted, &graph, &demand.request, placement) * demand.paths() as u64;
-        let ways = [(source, destination), (destination, source)];
-        for (from, to) in ways.into_iter().take(1 + usize::from(demand.request.bidirectional)) {
-            *flows.entry(from).or_default().entry(to).or_default() += slices;
-        }
-    }
-    let fibres: Vec<_> = graph.edges.iter().map(|edge| counted_fibres(ted, edge)).collect();
-    let one_each: Vec<_> = fibres.iter().map(|&fibres| u64::from(fibres > 0)).collect();
-    let total = route_all(&graph, &flows, &one_each).0 as u64;
-    // A span is a whole number of slices, and of channels if all links have the same fixed grid.
-    let span = span_bound(&graph, &flows, &fibres).next_multiple_of(uniform_channel(ted).unwrap_or(1));
-    SpectrumUse { span: Gigahertz::of_slices(span), total: Gigahertz::of_slices(total) }
+/// What no plan of the same paths beats, in slices.
+#[derive(Debug, Default)]
+pub(super) struct Bound {
+    pub span: u64,
+    total: u64,
+    /// How scarce the spectrum of each edge is, where 1 is the average.
+    pub scarcity: Vec<(Edge, f64)>,
 }
 
-fn span_bound(graph: &Graph, flows: &Flows, fibres: &[u64]) -> u64 {
-    let rounds = (MAX_WORK / (graph.edges.len() * flows.len()).max(1)).clamp(1, MAX_ROUNDS);
-    let mut crowding = vec![0.0; fibres.len()];
-    let mut bound = 0;
-    for _ in 0..rounds {
-        let worst = crowding.iter().copied().fold(0.0, f64::max);
-        let toll = |(&crowding, &fibres): (&f64, &u64)| (TOP_TOLL * f64::exp(crowding - worst)) as u64 * fibres.min(1);
-        let tolls: Vec<_> = crowding.iter().zip(fibres).map(toll).collect();
-        let (paid, loads) = route_all(graph, flows, &tolls);
-        let on_offer: u128 = tolls.iter().zip(fibres).map(|(&toll, &fibres)| u128::from(toll * fibres)).sum();
-        bound = bound.max(paid.div_ceil(on_offer.max(1)) as u64);
-        let per_fibre = || loads.iter().zip(fibres).map(|(load, &fibres)| load.checked_div(fibres).unwrap_or(0) as f64);
-        let busiest = per_fibre().fold(1.0, f64::max);
-        crowding.iter_mut().zip(per_fibre()).for_each(|(crowding, load)| *crowding += 0.2 * load / busiest);
-    }
-    bound
-}
-
-/// What all flows pay on their cheapest routes, and the load that this puts on each edge.
-fn route_all(graph: &Graph, flows: &Flows, tolls: &[u64]) -> (u128, Vec<u64>) {
-    let (mut paid, mut loads) = (0, vec![0; tolls.len()]);
-    for (&source, destinations) in flows {
-        let tree = graph.tree(source, None, |edge| Some(tolls[edge]));
-        for (&destination, &slices) in destinations {
-            paid += u128::from(slices) * u128::from(tree.distance(destination).unwrap_or(0));
-            tree.edges_back(graph, destination).for_each(|edge| loads[edge] += slices);
+impl Bound {
+    pub fn of(job: &Job, draft: &Draft) -> Self {
+        let (ted, graph) = (job.ted, Graph::new(job.ted, |_| true));
+        let channel = uniform_channel(ted);
+        // For each source and destination: the slices of all paths together, and of the widest.
+        let (mut pairs, mut unit) = (BTreeMap::<_, (u64, u64)>::new(), 0);
+        for (group, routes) in draft.placed(&job.groups) {
+            for (member, request, route) in group.paths(routes) {
+                if member.role == Role::SharedBackup {
+                    continue;
+                }
+                let slices = least_slices(ted, &graph, channel, request, route);
+                let ends = [request.source.node, request.destination.node];
+                for ends in [ends, [ends[1], ends[0]]].into_iter().take(1 + usize::from(request.bidirectional)) {
+                    let (sum, widest) = pairs.entry(ends).or_default();
+                    (*sum, *widest) = (*sum + slices, slices.max(*widest));
+                }
+                // The load of the busiest fibre is a sum of such widths.
+                unit = common_divisor([unit, slices]);
+            }
         }
+        pairs.retain(|_, (sum, _)| *sum > 0);
+        let flows: Vec<_> = pairs.iter().map(|(&[from, to], &(slices, _))| Flow { from, to, slices }).collect();
+        let fibres: Vec<_> = graph.edges.iter().map(|edge| counted_fibres(ted, edge)).collect();
+        let mut relaxation = Relaxation::new(&graph, &fibres, &flows);
+
+        let hops = relaxation.fewest_hops();
+        let total = flows.iter().zip(&hops).map(|(flow, hops)| flow.slices * hops).sum();
+        let widest = pairs.values().zip(hops).filter(|&(_, hops)| hops > 0).map(|(&(_, widest), _)| widest).max();
+        let Some(widest) = widest else { return Self::default() };
+        let rounded = |slices: u64| slices.max(widest).next_multiple_of(unit);
+        let sources = flows.chunk_by(|one, other| one.from == other.from).count();
+        for _ in 0..(MAX_WORK / (graph.edges.len() * sources)).saturating_mul(job.effort).clamp(1, MAX_ROUNDS) {
+            relaxation.improve();
+            if rounded(relaxation.lower()) >= rounded(relaxation.upper()) || !job.goes_on(Stage::Bounding, draft, None)
+            {
+                break;
+            }
+        }
+        let scarcity = graph.edges.iter().copied().zip(relaxation.scarcity().iter().copied()).collect();
+        Self { span: rounded(relaxation.lower()), total, scarcity }
     }
-    (paid, loads)
+
+    pub fn spectrum(&self) -> SpectrumUse {
+        SpectrumUse { span: Gigahertz::of_slices(self.span), total: Gigahertz::of_slices(self.total) }
+    }
 }
 
 /// How many signals may have the same frequency on an edge; zero if its spectrum does not count.
@@ -94,15 +96,15 @@ fn uniform_channel(ted: &Ted) -> Option<u64> {
 }
 
 /// The fewest slices that any path of the request takes on a link.
-fn least_slices(ted: &Ted, graph: &Graph, request: &Request, placement: &Placement) -> u64 {
-    let mut labels = placement.working.hops.iter().filter_map(|hop| hop.label).peekable();
+fn least_slices(ted: &Ted, graph: &Graph, channel: Option<u64>, request: &Request, route: &Route) -> u64 {
+    let mut labels = route.hops.iter().filter_map(|hop| hop.label).peekable();
     if labels.peek().is_none() {
         return 0;
     }
-    if let Some(slices) = uniform_channel(ted) {
+    if let Some(slices) = channel {
         return slices;
     }
-    let width = match request.rate.filter(|_| placement.working.mode.is_some() && request.width.is_none()) {
+    let width = match request.rate.filter(|_| route.mode.is_some() && request.width.is_none()) {
         Some(rate) => {
             let shortest = shortest_transparent_length(ted, graph, request);
             let reaching = ted.modes().iter().filter(|mode| mode.reach.is_none_or(|reach| shortest <= reach));

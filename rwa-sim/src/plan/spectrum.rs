@@ -3,10 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use gmpls::{Grid, Label, LabelSet};
-use rwa_core::{Band, Direction, Occupancy, Ted};
+use gmpls::{Grid, Label, LabelSet, Width};
+use rwa_core::{Band, LabelLimit, Route, Scope, Ted};
 
-use super::Placement;
+/// A run of slices. Slice `n` starts at 193.1 THz + n x 6.25 GHz.
+pub(super) type Slices = Range<i32>;
 
 /// An amount of spectrum.
 #[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -35,10 +36,8 @@ pub struct SpectrumUse {
 }
 
 impl SpectrumUse {
-    pub(super) fn of<'a>(placements: impl IntoIterator<Item = &'a Placement>) -> Self {
-        let hops = placements.into_iter().flat_map(Placement::routes).flat_map(|route| &route.hops);
-        let slots: Vec<_> =
-            hops.flat_map(|hop| [hop.label, hop.upstream_label]).flatten().filter_map(slices_of).collect();
+    pub(super) fn of<'a>(routes: impl IntoIterator<Item = &'a Route>) -> Self {
+        let slots: Vec<_> = routes.into_iter().flat_map(slots_of).collect();
         Self {
             total: Gigahertz::of_slices(slots.iter().map(|slot| slot.len() as u64).sum()),
             span: Gigahertz::of_slices(hull(slots).map_or(0, |hull| hull.len() as u64)),
@@ -46,13 +45,32 @@ impl SpectrumUse {
     }
 }
 
-fn slices_of(label: Label) -> Option<Range<i32>> {
+/// What a route lights, on each link and direction.
+pub(super) fn slots_of(route: &Route) -> impl Iterator<Item = Slices> {
+    route.hops.iter().flat_map(|hop| [hop.label, hop.upstream_label]).flatten().filter_map(slices_of)
+}
+
+pub(super) fn slices_of(label: Label) -> Option<Slices> {
     let Label::Flexi { n, width } = label else { return slices_of_n(label.grid(), label.n()) };
     Some(i32::from(n) - i32::from(width.m())..i32::from(n) + i32::from(width.m()))
 }
 
+/// The inverse of [`slices_of`].
+pub(super) fn label_of(grid: Grid, slot: Slices) -> Option<Label> {
+    let (centre, width) = (slot.start.midpoint(slot.end), Width::new(u16::try_from(slot.len() / 2).ok()?)?);
+    let n = if grid == Grid::Flexi { centre } else { centre / slot.len() as i32 };
+    Some(grid.label(n.try_into().ok()?, width))
+}
+
+/// The slices of each run of labels.
+pub(super) fn runs_of(grid: Grid, labels: &LabelSet) -> impl Iterator<Item = Slices> {
+    labels
+        .ranges()
+        .filter_map(move |run| Some(slices_of_n(grid, *run.start())?.start..slices_of_n(grid, *run.end())?.end))
+}
+
 /// The slices of one label of a band.
-fn slices_of_n(grid: Grid, n: i16) -> Option<Range<i32>> {
+fn slices_of_n(grid: Grid, n: i16) -> Option<Slices> {
     let n = i32::from(n);
     match grid {
         Grid::Flexi => Some(n..n + 1),
@@ -64,35 +82,32 @@ fn slices_of_n(grid: Grid, n: i16) -> Option<Range<i32>> {
     }
 }
 
-fn hull(ranges: impl IntoIterator<Item = Range<i32>>) -> Option<Range<i32>> {
+pub(super) fn hull(ranges: impl IntoIterator<Item = Slices>) -> Option<Slices> {
     ranges.into_iter().reduce(|one, other| one.start.min(other.start)..one.end.max(other.end))
 }
 
 /// From the lowest slice of any link to the highest.
-pub(super) fn slices_of_bands(ted: &Ted) -> Option<Range<i32>> {
+pub(super) fn slices_of_bands(ted: &Ted) -> Option<Slices> {
     let ends = |band: &Band| [band.labels.first(), band.labels.last()].map(|n| slices_of_n(band.grid, n?));
     hull(ted.links().filter_map(|(_, link)| link.band.as_ref()).flat_map(ends).flatten())
 }
 
-/// The TED with every label lit that reaches the slice `ceiling` or higher.
-///
-/// Lighting only takes choices away, so a route on the result is valid on `ted`.
-pub(super) fn lit_from(ted: &Ted, ceiling: i32) -> Ted {
-    let mut network = ted.to_network();
-    for link in &mut network.links {
-        let Some(band) = &link.band else { continue };
-        let is_above = |&n: &i16| slices_of_n(band.grid, n).is_some_and(|slices| slices.end > ceiling);
-        let above: LabelSet = band.labels.iter().filter(is_above).collect();
-        for fibre in &mut link.fibres {
-            for direction in Direction::BOTH {
-                let spectrum = fibre.spectrum_mut(direction);
-                // Occupying takes only one fibre of a summary.
-                if let Occupancy::Counts(counts) = &mut spectrum.occupancy {
-                    counts.retain(|&n, _| !above.contains(n));
-                }
-                spectrum.occupy(&above);
-            }
+/// Keeps a path within `window`.
+pub(super) fn limit_to(ted: &Ted, window: &Slices) -> LabelLimit {
+    let all = slices_of_bands(ted).unwrap_or_default();
+    let centres = (all.start..window.start).chain(window.end + 1..=all.end);
+    let outside: LabelSet = centres.filter_map(|n| i16::try_from(n).ok()).collect();
+    let mut limit = LabelLimit::except(Scope::Everywhere, Grid::Flexi, outside.clone());
+    limit.slots.extend(Width::new(1).map(|narrowest| (narrowest, outside)));
+    limit
+}
+
+/// The largest number that divides all of them; zero if all are zero.
+pub(super) fn common_divisor(numbers: impl IntoIterator<Item = u64>) -> u64 {
+    numbers.into_iter().fold(0, |mut divisor, mut rest| {
+        while rest > 0 {
+            (divisor, rest) = (rest, divisor % rest);
         }
-    }
-    Ted::new(network).unwrap_or_else(|_| ted.clone())
+        divisor
+    })
 }
