@@ -61,7 +61,7 @@ pub(super) fn taken_by_others(ted: &Ted, placed: &Placed, wanted: &Wanted, path:
     let mut taken = Vec::new();
     for group in wanted.set.diversity.iter().filter(|group| group.members.contains(&path)) {
         for (request, route) in group.members.iter().filter(|&&it| it != path).map(|&it| &placed.paths[it]) {
-            taken.extend(risks(ted, request, route).into_iter().filter(|&risk| rules_out(group, risk)));
+            taken.extend(route.risks(ted, request).into_iter().filter(|&risk| rules_out(group, risk)));
         }
     }
     taken

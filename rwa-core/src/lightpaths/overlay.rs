@@ -8,8 +8,7 @@ use gmpls::{LabelSet, Switching};
 use super::{Clash, advertised};
 use crate::ted::{Action, Overlay, Site, Use, Uses};
 use crate::{
-    Claim, Direction, Fibre, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port,
-    Spectrum, Ted,
+    Claim, Direction, Fibre, FibreId, Lightpath, Link, LinkId, Node, NodeId, Occupancy, Placed, Port, Spectrum, Ted,
 };
 
 impl Overlay {

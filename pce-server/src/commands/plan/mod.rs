@@ -5,6 +5,7 @@ mod files;
 mod named;
 mod outcome;
 mod report;
+mod search;
 mod traffic;
 
 use std::io::Write;
@@ -15,8 +16,9 @@ use demands::Defaults;
 use files::Files;
 use outcome::Outcome;
 pub use report::write_columns;
-use rwa_core::{Gbps, Objective};
-use rwa_sim::{Groomer, Planner, Upgrade};
+use rwa_core::Gbps;
+use rwa_sim::{Groomer, Upgrade};
+use search::Search;
 use traffic::Traffic;
 
 use super::NO_PATH;
@@ -46,12 +48,8 @@ pub struct Args {
     ted: Option<Location>,
     #[command(flatten)]
     defaults: Defaults,
-    /// What to aim for, once as few demands as possible are blocked
-    #[arg(long, default_value = "pack")]
-    objective: Aim,
-    /// How many orders of the demands to try; more may find a better plan
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..))]
-    rounds: u16,
+    #[command(flatten)]
+    search: Search,
     /// For blocked demands, try one more fibre on each of so many links
     #[arg(long, value_name = "N", default_value_t = 24)]
     upgrades: usize,
@@ -67,14 +65,6 @@ pub struct Args {
     reader: Reader,
 }
 
-#[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum Aim {
-    /// The narrowest band
-    Pack,
-    /// The cheapest path for each demand in turn, with first fit
-    LeastCost,
-}
-
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let ted = args.reader.load(args.ted.as_ref())?;
     let groomer = args.defaults.groom.map(|gbps| {
@@ -83,14 +73,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         groomer
     });
     let traffic = Traffic::new(&ted, &demands::load(&args.demands, &ted, &args.defaults)?, groomer);
-    let mut planner = Planner::default();
-    planner.rounds = args.rounds.into();
-    planner.objective = match args.objective {
-        Aim::Pack => Objective::Pack,
-        Aim::LeastCost => Objective::LeastCost,
-    };
-    let plan = planner.plan(&ted, &traffic.paths);
-    let upgrades = Upgrade::rank(planner.engine, &traffic.paths, &plan, args.upgrades);
+    let plan = args.search.plan(&ted, &traffic.paths)?;
+    let upgrades = Upgrade::rank(args.search.planner().engine, &traffic.paths, &plan, args.upgrades);
     report(&args, &Outcome::new(&ted, &traffic, &plan, &upgrades))
 }
 

@@ -45,6 +45,7 @@ impl Outcome<'_> {
             "upgrades": upgrades.collect::<Value>(),
             "spectrum": spectrum(self.plan.spectrum),
             "lower_bound": spectrum(self.plan.lower_bound),
+            "optimal": self.plan.is_optimal(),
             "ted": serde_json::from_str::<Value>(&ted_ingest::to_json(after))?,
         });
         if traffic.is_groomed {
@@ -84,6 +85,9 @@ impl Outcome<'_> {
         let measures = measures.iter().filter(|(_, used, _)| used.0 > 0.0);
         let cells = measures.map(|(name, used, bound)| [name.to_string(), used.to_string(), bound.to_string()]);
         write_section(out, ["SPECTRUM", "USED", "LOWER BOUND"], cells.collect())?;
+        if self.plan.is_optimal() && used.span.0 > 0.0 {
+            writeln!(out, "The plan is optimal: no band can be narrower.")?;
+        }
         write!(out, "Placed {} of {}", traffic.riders.len() - self.blocked.len(), traffic.riders.len())?;
         match self.placed().count() {
             _ if !traffic.is_groomed => writeln!(out, "."),

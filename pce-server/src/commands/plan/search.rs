@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rwa_core::{Objective, Ted};
 use rwa_sim::{Demand, Plan, Planner, Progress, Stage};
+use tokio::signal::unix::{SignalKind, signal};
 
 /// The exit code of a program that SIGINT ends.
 const INTERRUPTED: i32 = 130;
@@ -59,7 +60,8 @@ impl Search {
         let plan = self.planner().plan_watched(ted, demands, |progress| {
             bar.set_message(describe(progress));
             bar.tick();
-            let is_late = |limit: Duration| began.elapsed().as_secs_f64() >= limit.as_secs_f64() * share(progress.stage);
+            let is_late =
+                |limit: Duration| began.elapsed().as_secs_f64() >= limit.as_secs_f64() * share(progress.stage);
             if is_interrupted.load(Relaxed) || self.time_limit.is_some_and(is_late) {
                 was_cut.store(true, Relaxed);
                 return ControlFlow::Break(());
@@ -98,7 +100,7 @@ fn describe(progress: &Progress) -> String {
 /// A flag that Ctrl-C sets. A second one ends the program.
 fn on_interrupt() -> std::io::Result<Arc<AtomicBool>> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let mut signals = runtime.block_on(async { tokio::signal::unix::signal(tokio::signal::unix::SignalKind::interrupt()) })?;
+    let mut signals = runtime.block_on(async { signal(SignalKind::interrupt()) })?;
     let is_interrupted = Arc::new(AtomicBool::new(false));
     let flag = is_interrupted.clone();
     std::thread::spawn(move || {
