@@ -36,7 +36,7 @@ use crate::sources::Sources;
 use crate::status::Status;
 use access::{Access, Need};
 use body::Allowance;
-pub use lightpaths::Keeper;
+pub use lightpaths::{Filter, Keeper};
 pub use problem::Problem;
 
 /// How long a client may stay idle, take over a request's head, or pause within its body.
@@ -85,6 +85,7 @@ struct Api {
     /// Bounds the cores that HTTP clients can take from PCEP.
     workers: Arc<Semaphore>,
     written: Arc<Mutex<ted::Written>>,
+    written_lit: Arc<Mutex<ted::Written>>,
     started: Instant,
     stop: Stop,
 }
@@ -119,6 +120,7 @@ impl Server {
             teds: Allowance::new(MAX_TED, MAX_TED),
             workers: Arc::new(Semaphore::new((cores / 2).max(2))),
             written: Arc::default(),
+            written_lit: Arc::default(),
             started: Instant::now(),
             stop: stop.clone(),
         };
@@ -142,7 +144,7 @@ impl Api {
 }
 
 /// Every route of the API. The OpenAPI document describes the same.
-fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 20] {
+fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 21] {
     [
         (Method::GET, "/healthz", Need::Nothing, get(status::health)),
         (Method::GET, "/readyz", Need::Nothing, get(status::readiness)),
@@ -153,6 +155,7 @@ fn operations() -> [(Method, &'static str, Need, MethodRouter<Arc<Api>>); 20] {
         (Method::GET, "/v1/no-paths", Need::Read, get(status::no_paths)),
         (Method::GET, "/v1/ted", Need::Read, get(ted::get)),
         (Method::PUT, "/v1/ted", Need::Change, put(ted::put)),
+        (Method::GET, "/v1/ted/lit", Need::Read, get(ted::get_lit)),
         (Method::POST, "/v1/ted/changes", Need::Change, post(ted::change)),
         (Method::GET, "/v1/ted/history", Need::Read, get(history::get)),
         (Method::POST, "/v1/paths", Need::Compute, post(paths::post)),

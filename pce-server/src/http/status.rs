@@ -43,6 +43,16 @@ pub struct Status {
     ted: Option<TedStatus>,
     /// Why the file or URL of the TED could not be loaded; null once it can.
     reload_error: Option<String>,
+    /// Each source that the TED follows, also before there is a TED.
+    feeds: Vec<FeedStatus>,
+}
+
+/// A source that the TED follows.
+#[derive(Debug, Serialize, JsonSchema)]
+struct FeedStatus {
+    source: Source,
+    /// Whether the TED is in step with it. A file is not while it cannot be reloaded.
+    up: bool,
 }
 
 /// The TED that is served.
@@ -125,6 +135,7 @@ pub async fn status(
         holding: live.is_holding(),
         ted,
         reload_error: api.context.sources.reload_error(),
+        feeds: api.context.sources.feeds().map(|(source, up)| FeedStatus { source, up }).collect(),
     }))
 }
 

@@ -1,5 +1,6 @@
 //! Reading and changing the TED.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Weak};
 
 use axum::extract::rejection::QueryRejection;
@@ -9,11 +10,14 @@ use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use bytes::Bytes;
 use pce_service::{ChangeLog, Edit, Proposal, blocking};
+use rwa_core::Ted;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use serde_json::value::RawValue;
 use ted_ingest::Change;
 use ted_ingest::store::Revision;
+use tokio::sync::Mutex;
 
 use super::Api;
 use super::problem::Problem;
@@ -53,12 +57,34 @@ pub struct Written {
 }
 
 pub async fn get(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<Response, Problem> {
-    let mut cache = api.written.clone().lock_owned().await;
+    serve(&api, &api.written, ted_ingest::to_json, &headers).await
+}
+
+pub async fn get_lit(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<Response, Problem> {
+    serve(&api, &api.written_lit, write_lit, &headers).await
+}
+
+/// `openapi.json` describes it.
+fn write_lit(ted: &Ted) -> String {
+    let advertised: Vec<_> = ted.links().filter_map(|(_, link)| Some(&link.carrier.as_ref()?.lightpath)).collect();
+    let mut states: BTreeMap<_, usize> = rwa_core::State::ALL.iter().map(|state| (state.name(), 0)).collect();
+    ted.lightpaths().for_each(|placed| *states.entry(placed.state(ted).name()).or_default() += 1);
+    let (advertised, states, ted) = (json!(advertised), json!(states), ted_ingest::to_lit_json(ted));
+    format!(r#"{{"lightpaths": {states}, "advertised": {advertised}, "ted": {ted}}}"#)
+}
+
+async fn serve(
+    api: &Api,
+    cache: &Arc<Mutex<Written>>,
+    write: fn(&Ted) -> String,
+    headers: &HeaderMap,
+) -> Result<Response, Problem> {
+    let mut cache = cache.clone().lock_owned().await;
     let revision = api.snapshot()?.revision().clone();
     let version = revision.version;
     let written = blocking(move || {
         if !cache.of.ptr_eq(&Arc::downgrade(&revision)) {
-            let json = Bytes::from(ted_ingest::to_json(&revision.ted));
+            let json = Bytes::from(write(&revision.ted));
             *cache = Written { of: Arc::downgrade(&revision), tag: format!("\"{}\"", fingerprint(&json)), json };
         }
         cache.clone()

@@ -14,7 +14,7 @@ use super::usage::Usage;
 pub struct Metrics {
     changes: IntCounterVec,
     reload_failures: IntCounter,
-    file_ok: IntGauge,
+    pub file_ok: IntGauge,
     /// Why the latest reload failed, if it did.
     reload_error: Arc<ArcSwapOption<String>>,
     source: Source,

@@ -56,6 +56,8 @@ pub struct Sources {
     pub import_options: ImportOptions,
     log: Arc<dyn ChangeLog>,
     metrics: Metrics,
+    /// Each is 1 while the TED is in step with its source.
+    feeds: Vec<(Source, IntGauge)>,
 }
 
 impl Sources {
@@ -98,6 +100,10 @@ impl Sources {
             }
         }
 
+        let mut feeds = Vec::from_iter(source.is_feed().then(|| (source, metrics.feed_up.clone())));
+        feeds.extend(file.is_some().then(|| (Source::File, metrics.file_ok.clone())));
+        feeds.extend((url.is_some() && source != Source::Url).then(|| (Source::Url, metrics.file_ok.clone())));
+
         let kept = if protocol.is_some() { LiveTed::new(None) } else { live.clone() };
         let base = contents
             .as_ref()
@@ -107,6 +113,7 @@ impl Sources {
             if protocol.is_some() {
                 // The one that is shown is the feed's.
                 metrics.feed_up = IntGauge::new("nats_up", "1 while the lightpaths are in step with NATS.")?;
+                feeds.push((Source::Nats, metrics.feed_up.clone()));
             }
             let (log, task) = NatsLog::new(&settings.nats, contents, kept.clone(), &metrics).await?;
             spawn_until(&stop, task);
@@ -129,7 +136,12 @@ impl Sources {
         if let Some(url) = url {
             spawn_until(&stop, url.run(log.clone()));
         }
-        Ok(Arc::new(Self { live, source, import_options, log, metrics }))
+        Ok(Arc::new(Self { live, source, import_options, log, metrics, feeds }))
+    }
+
+    /// Each source that the TED follows, and whether it is in step with it.
+    pub fn feeds(&self) -> impl Iterator<Item = (Source, bool)> {
+        self.feeds.iter().map(|(source, up)| (*source, up.get() > 0))
     }
 
     /// Why `--ted` could not be read again, while that lasts.

@@ -263,6 +263,30 @@ fn one_that_carries_others_stays_until_they_are_gone() {
 }
 
 #[test]
+fn the_list_is_filtered_and_the_lit_ted_shows_what_they_take() {
+    let server = Server::builder().ted(&ring()).start();
+    created(server.post(LIGHTPATHS, &with(order("Wave"), json!({"bandwidth": "10G", "advertise": true}))));
+    created(server.post(LIGHTPATHS, &with(order("round"), json!({"exclude": ["B"], "layer": "lsc"}))));
+    acknowledged(server.post(CHANGES, &json!({"changes": [{"op": "set_up", "node": "D", "port": 1, "up": false}]})));
+    assert_eq!(listed(&server, "?name=wAV"), ["Wave up"]);
+    assert_eq!(listed(&server, "?state=down"), ["round down"]);
+    assert_eq!(server.get("/v1/lightpaths?limit=1").json()["next"], "Wave");
+    for filter in ["state=sideways", "limit=0", "limit=1001"] {
+        refused(400, server.get(&format!("{LIGHTPATHS}?{filter}")));
+    }
+
+    let lit = server.get("/v1/ted/lit").json();
+    assert_eq!(lit["lightpaths"], json!({"up": 1, "degraded": 0, "down": 1, "broken": 0}));
+    assert_eq!((&lit["advertised"], &lit["ted"]["links"][4]["to"]), (&json!(["Wave"]), &json!("C")));
+    assert_ne!(lit["ted"]["links"][0], server.get("/v1/ted").json()["links"][0]);
+    assert_eq!(
+        server.http("PUT", "/v1/ted", &[], &with(lit["ted"].clone(), json!({"lightpaths": []})).to_string()).status,
+        200
+    );
+    assert_eq!(hops(&created(server.post(LIGHTPATHS, &with(order("next"), json!({"layer": "lsc"}))))), ["A@1", "B@1"]);
+}
+
+#[test]
 fn the_command_line_does_the_same_on_a_file_and_on_a_server() {
     let server = Server::builder().ted(&ring()).args(["--http-token", "secret"]).start();
     let (file, address) = (server.path("copy.json"), server.http.to_string());

@@ -15,7 +15,28 @@ const WIDTH: usize = 120;
 
 /// The text of a TED file, from which [`from_json`](super::from_json) makes the same TED again.
 pub fn to_json(ted: &Ted) -> String {
-    let (lit, ted) = (ted, ted.declared());
+    let mut out = network(ted.declared());
+    if ted.lightpath_count() > 0 {
+        if ted.counts_include_lightpaths() {
+            out.push_str(",\n  \"counts_include_lightpaths\": true");
+        }
+        let entries = ted.lightpaths().map(|placed| LightpathEntry {
+            broken: placed.broken.is_some().then_some(true),
+            ..lightpaths::describe(&placed.lightpath)
+        });
+        write_list(&mut out, "lightpaths", entries);
+    }
+    out + "\n}\n"
+}
+
+/// A TED file of the network as searches see it, and without the lightpaths themselves: what they take is in use, and
+/// those that are advertised are its last links.
+pub fn to_lit_json(ted: &Ted) -> String {
+    network(ted) + "\n}\n"
+}
+
+/// The start of a file, up to its links.
+fn network(ted: &Ted) -> String {
     let mut out = format!("{{\n  \"version\": {VERSION},\n  \"grid\": {}", one_line(&describe::grid(ted.band())));
     if !ted.modes().is_empty() {
         write_list(&mut out, "modes", ted.modes().iter().map(describe::mode));
@@ -25,17 +46,7 @@ pub fn to_json(ted: &Ted) -> String {
     }
     write_list(&mut out, "nodes", ted.nodes().map(|(_, node)| describe::node(node)));
     write_list(&mut out, "links", ted.links().map(|(_, link)| describe::link(ted, link)));
-    if lit.lightpath_count() > 0 {
-        if lit.counts_include_lightpaths() {
-            out.push_str(",\n  \"counts_include_lightpaths\": true");
-        }
-        let entries = lit.lightpaths().map(|placed| LightpathEntry {
-            broken: placed.broken.is_some().then_some(true),
-            ..lightpaths::describe(&placed.lightpath)
-        });
-        write_list(&mut out, "lightpaths", entries);
-    }
-    out + "\n}\n"
+    out
 }
 
 fn write_list<T: Serialize>(out: &mut String, key: &str, entries: impl Iterator<Item = T>) {

@@ -16,7 +16,7 @@ mod read;
 pub(crate) mod resolve;
 pub(crate) mod sets;
 
-pub use layout::to_json;
+pub use layout::{to_json, to_lit_json};
 pub use read::{from_json, read_modes};
 
 /// The version of the format.

@@ -16,7 +16,7 @@ use ted_ingest::{Change, Format, ImportOptions};
 use super::client::Client;
 use crate::commands::reader::Reader;
 use crate::config::{FetchArgs, Goal, HttpSettings, Location, Secret};
-use crate::http::{Keeper, Problem};
+use crate::http::{Filter, Keeper, Problem};
 
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Where")]
@@ -137,7 +137,9 @@ impl Call {
         const SENDER: &str = "the command line";
         Ok(match self {
             Self::Add(body) => json!(keeper.add(body, SENDER).await?.1),
-            Self::List { after, through } => json!(keeper.list(after.as_deref(), through.as_deref())?),
+            Self::List { after, through } => {
+                json!(keeper.list(&Filter { after: after.clone(), through: through.clone(), ..Filter::default() })?)
+            }
             Self::Show(name) => json!(keeper.show(&name)?),
             Self::Remove(name) => json!(keeper.remove(&name, SENDER).await?),
             Self::Move(name, body) => json!(keeper.move_to(&name, body, SENDER).await?),

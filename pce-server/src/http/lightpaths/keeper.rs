@@ -13,10 +13,10 @@ use ted_ingest::store::Revision;
 use tokio::sync::Mutex;
 
 use super::order::{self, Origin};
-use super::report::{LightpathReport, Lightpaths, Removed};
+use super::report::{Filter, LightpathReport, Lightpaths, Removed};
 use crate::config::Goal;
 use crate::http::problem::Problem;
-use crate::query::{Names, Query, Report, Spot, body_of, has_constraints, queries, wanted_keys};
+use crate::query::{Names, Query, Report, body_of, has_constraints, queries, wanted_keys};
 
 /// How long a lightpath competes with other changes.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -42,10 +42,9 @@ impl Keeper {
         Self { service, log, objective, turn: Arc::default() }
     }
 
-    pub fn list(&self, after: Option<&str>, through: Option<&str>) -> Result<Lightpaths, Problem> {
+    pub fn list(&self, filter: &Filter) -> Result<Lightpaths, Problem> {
         let now = self.revision()?;
-        let through = through.map(|text| Spot::read(&now.ted, text)).transpose()?;
-        Ok(Lightpaths::of(&now.ted, now.version, after.unwrap_or_default(), through))
+        Lightpaths::of(&now.ted, now.version, filter)
     }
 
     pub fn show(&self, name: &str) -> Result<LightpathReport, Problem> {

@@ -13,8 +13,7 @@ use axum::{Extension, Json};
 use hyper::body::Body as _;
 pub use keeper::Keeper;
 pub use order::{Order, hold_id};
-pub use report::{LightpathReport, Lightpaths, PAGE, Removed};
-use serde::Deserialize;
+pub use report::{Filter, LightpathReport, Lightpaths, PAGE, Removed};
 use serde_json::Map;
 
 use super::Api;
@@ -23,20 +22,12 @@ use super::sender::Sender;
 
 type Name = Result<Path<String>, PathRejection>;
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Filter {
-    #[serde(alias = "next")]
-    after: Option<String>,
-    through: Option<String>,
-}
-
 pub(super) async fn list(
     State(api): State<Arc<Api>>,
     filter: Result<Query<Filter>, QueryRejection>,
 ) -> Result<Json<Lightpaths>, Problem> {
-    let (Query(Filter { after, through }), keeper) = (filter?, api.keeper.clone());
-    api.compute(move || keeper.list(after.as_deref(), through.as_deref())).await?.map(Json)
+    let (Query(filter), keeper) = (filter?, api.keeper.clone());
+    api.compute(move || keeper.list(&filter)).await?.map(Json)
 }
 
 pub(super) async fn add(

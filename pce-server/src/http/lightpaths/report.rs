@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use rwa_core::{Direction, Placed, Ted};
+use rwa_core::{Direction, Placed, State, Ted};
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::http::problem::Problem;
 use crate::query::{HopReport, PathReport, Spot, body_of, warnings};
 
 /// The most lightpaths, or holds, in one answer.
@@ -77,12 +78,38 @@ pub struct Lightpaths {
     next: Option<String>,
 }
 
+/// Which lightpaths to list.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Filter {
+    #[serde(alias = "next")]
+    pub after: Option<String>,
+    pub through: Option<String>,
+    /// A part of the name, in any letter case.
+    pub name: Option<String>,
+    pub state: Option<String>,
+    pub limit: Option<usize>,
+}
+
 impl Lightpaths {
-    pub fn of(ted: &Ted, version: u64, after: &str, through: Option<Spot>) -> Self {
-        let passes = |it: &&Placed| through.is_none_or(|spot| it.paths.iter().any(|(_, route)| spot.is_on(ted, route)));
-        let mut all = ted.lightpaths_after(after).filter(passes);
-        let lightpaths: Vec<_> = all.by_ref().take(PAGE).map(|placed| LightpathReport::of(ted, placed, None)).collect();
-        Self { version, next: all.next().and(lightpaths.last()).map(|last| last.name.clone()), lightpaths }
+    pub fn of(ted: &Ted, version: u64, filter: &Filter) -> Result<Self, Problem> {
+        let (limit, state) = (filter.limit.unwrap_or(PAGE), filter.state.as_deref());
+        if !(1..=PAGE).contains(&limit) {
+            return Err(Problem::bad_request(format!("limit must be from 1 to {PAGE}")));
+        }
+        if state.is_some_and(|state| State::ALL.iter().all(|known| known.name() != state)) {
+            return Err(Problem::bad_request("state must be up, degraded, down or broken"));
+        }
+        let through = filter.through.as_ref().map(|text| Spot::read(ted, text)).transpose()?;
+        let part = filter.name.as_deref().map(str::to_lowercase);
+        let is_wanted = |it: &&Placed| {
+            part.as_ref().is_none_or(|part| it.lightpath.name.to_lowercase().contains(part))
+                && through.is_none_or(|spot| it.paths.iter().any(|(_, route)| spot.is_on(ted, route)))
+                && state.is_none_or(|state| it.state(ted).name() == state)
+        };
+        let mut all = ted.lightpaths_after(filter.after.as_deref().unwrap_or_default()).filter(is_wanted);
+        let lightpaths: Vec<_> = all.by_ref().take(limit).map(|it| LightpathReport::of(ted, it, None)).collect();
+        Ok(Self { version, next: all.next().and(lightpaths.last()).map(|last| last.name.clone()), lightpaths })
     }
 }
 
