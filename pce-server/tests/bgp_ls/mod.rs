@@ -2,7 +2,7 @@
 
 mod gobgpd;
 mod published;
-mod wire;
+pub mod wire;
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};

@@ -10,25 +10,31 @@ let asking;
 /** The server understood, and said no. */
 export class Refusal extends Error {}
 
+/** Nothing answered in time, or something other than the server did. */
+export class Unreachable extends Error {}
+
 /**
- * @param {string} path
- * @param {object} [body] makes it a POST
+ * @param {string} path relative to the page, which a proxy may serve under any prefix
+ * @param {{query?: Record<string, string>, body?: object, method?: string, seconds?: number}} [options]
  * @returns {Promise<any>}
  */
-export async function call(path, body) {
+export async function call(path, { query = {}, body, method = body ? "POST" : "GET", seconds = 120 } = {}) {
+  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value)));
   for (;;) {
     await asking;
     const token = sessionStorage.getItem(TOKEN);
-    const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-    const response = await fetch(`v1/${path}`, {
-      headers,
-      ...(body && { method: "POST", body: JSON.stringify(body) }),
-    });
-    if (response.ok) return response.json();
-    if (response.status !== 401) {
-      const problem = await response.json().catch(() => ({}));
-      throw new Refusal(problem.error ?? `the server answered ${response.status}`);
-    }
+    const response = await fetch(`v1/${path}${search && `?${search}`}`, {
+      method,
+      headers: { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) },
+      body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(seconds * 1000),
+    }).catch(() => undefined);
+    if (!response) throw new Unreachable("The server does not answer.");
+    const answer = await response.json().catch(() => undefined);
+    if (response.ok && answer) return answer;
+    if (typeof answer?.error !== "string")
+      throw new Unreachable(`Something other than the server answers (HTTP ${response.status}).`);
+    if (response.status !== 401) throw new Refusal(answer.error);
     if (token === sessionStorage.getItem(TOKEN)) asking ??= askForToken(token !== null);
   }
 }
@@ -36,7 +42,7 @@ export async function call(path, body) {
 /** @param {boolean} wasWrong */
 async function askForToken(wasWrong) {
   const [dialog, input] = [find("#sign-in", HTMLDialogElement), find("#sign-in input", HTMLInputElement)];
-  find("#sign-in-problem", HTMLElement).textContent = wasWrong ? "That token is wrong." : "";
+  find("#sign-in .problem", HTMLElement).textContent = wasWrong ? "That token is wrong." : "";
   input.value = "";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));

@@ -2,6 +2,9 @@
 
 /** @typedef {Node | string | false | undefined | null} Child */
 
+/** @param {Child[]} children */
+const present = (children) => children.flatMap((child) => (child ? [child] : []));
+
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
@@ -11,20 +14,33 @@
 export function element(tag, className, ...children) {
   const made = document.createElement(tag);
   if (className) made.className = className;
-  return fill(made, ...children);
+  made.append(...present(children));
+  return made;
 }
 
 /**
- * Replaces the children of an element. If the focus was on one of its buttons, it stays at that position.
- * @template {Element} Parent
- * @param {Parent} parent
+ * Replaces the children of an element, but leaves alone what the user has unfolded, focused or is copying.
+ * @param {HTMLElement} parent
  * @param {Child[]} children
  */
 export function fill(parent, ...children) {
-  const focused = [...parent.querySelectorAll("button")].findIndex((button) => button === document.activeElement);
-  parent.replaceChildren(...children.flatMap((child) => (child ? [child] : [])));
-  parent.querySelectorAll("button")[focused]?.focus();
-  return parent;
+  const next = /** @type {HTMLElement} */ (parent.cloneNode());
+  next.append(...present(children));
+  const wasOpen = new Map([...parent.querySelectorAll("details")].map(({ dataset, open }) => [dataset.key, open]));
+  for (const fold of next.querySelectorAll("details")) fold.open = wasOpen.get(fold.dataset.key) ?? fold.open;
+  if (next.isEqualNode(parent)) return;
+
+  const focused = document.activeElement;
+  const hadFocus = focused instanceof HTMLElement && parent.contains(focused);
+  parent.replaceChildren(...next.childNodes);
+  if (!hadFocus) return;
+  const identity = (/** @type {HTMLElement} */ control) =>
+    `${control.closest("details")?.dataset.key} ${control.dataset.go ?? control.dataset.action}`;
+  const twin = [...parent.querySelectorAll("*")].find(
+    (other) =>
+      other instanceof HTMLElement && other.tagName === focused.tagName && identity(other) === identity(focused),
+  );
+  (twin instanceof HTMLElement ? twin : parent).focus({ preventScroll: Boolean(twin) });
 }
 
 /**
@@ -38,31 +54,76 @@ export function find(selector, kind) {
   return found;
 }
 
-/** @type {(text: string, action: () => void, className?: string) => HTMLButtonElement} */
-export function button(text, action, className = "plain") {
+/** A screen reader announces every write, so only news is written. @type {(selector: string, text: string) => void} */
+export function say(selector, text) {
+  const found = find(selector, HTMLElement);
+  if (found.textContent !== text) found.textContent = text;
+}
+
+/**
+ * A button that changes the address.
+ * @type {(text: Child, changes: Record<string, string>, className?: string) => HTMLButtonElement}
+ */
+export function goTo(text, changes, className = "plain") {
   const made = element("button", className, text);
-  made.addEventListener("click", action);
+  made.dataset.go = JSON.stringify(changes);
   return made;
 }
+
+/** A button for `onAction`. @type {(text: string, action: string, className?: string) => HTMLButtonElement} */
+export function button(text, action, className = "") {
+  const made = element("button", className, text);
+  made.dataset.action = action;
+  return made;
+}
+
+/** @type {(action: string, act: () => void) => void} */
+export function onAction(action, act) {
+  document.addEventListener("click", ({ target }) => {
+    if (target instanceof HTMLElement && target.dataset.action === action) act();
+  });
+}
+
+/**
+ * `fill` keeps it open or shut by its key.
+ * @type {(key: string, summary: Child[], ...body: Child[]) => HTMLDetailsElement}
+ */
+export function fold(key, summary, ...body) {
+  const made = element("details", "", element("summary", "", ...summary), ...body);
+  made.dataset.key = key;
+  return made;
+}
+
+/** A title, with a note on its right. @type {(title: Child, note?: Child) => HTMLElement} */
+export const heading = (title, note) => element("h2", "row", element("span", "", title), element("span", "", note));
 
 /** Something on the left, and a note on the right. @type {(main: Child, note: Child) => HTMLElement} */
 export const row = (main, note) => element("div", "row", element("span", "", main), element("span", "", note));
 
-/** A list of terms. Those without a value are left out. @param {Record<string, Child | number>} values */
+/** @type {(items: Child[][], className?: string) => HTMLElement} */
+export const list = (items, className = "") =>
+  element("ul", className, ...items.map((item) => element("li", "", ...item)));
+
+/** A list under a title, or nothing if it is empty. @type {(title: string, items: Child[][]) => HTMLElement[]} */
+export const titled = (title, items) => (items.length ? [element("h3", "", title), list(items)] : []);
+
+/** @type {(text: string, kind?: string) => HTMLElement} */
+export const chip = (text, kind = "") => element("span", `chip ${kind}`, text);
+
+/** A list of terms. Those without a value are left out. @param {Record<string, Child>} values */
 export function facts(values) {
-  const given = Object.entries(values).filter(([, value]) => value || value === 0);
-  const pairs = given.map(([term, value]) => [
-    element("dt", "", term),
-    element("dd", "", typeof value === "number" ? number(value) : value),
-  ]);
-  return element("dl", "", ...pairs.flat());
+  const given = Object.entries(values).filter(([, value]) => value);
+  return element("dl", "", ...given.flatMap(([term, value]) => [element("dt", "", term), element("dd", "", value)]));
 }
 
-/** @param {number} value */
-export const number = (value) => value.toLocaleString("en", { maximumFractionDigits: 1 });
-
-/** @type {(count: number, noun: string) => string} */
-export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+/** The buttons of a list that comes in pages. @type {(key: string, isFirst: boolean, next?: string) => Child} */
+export const pager = (key, isFirst, next) =>
+  element(
+    "div",
+    "buttons",
+    !isFirst && goTo("First page", { [key]: "" }, ""),
+    next && goTo("Next page", { [key]: next }, ""),
+  );
 
 /** The value of a colour of the style sheet. @param {string} name */
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -1,163 +1,157 @@
-// Ties the console together, and keeps it in step with the server.
+// Ties the console together: what the address asks for is shown on the latest network.
 
-import { showNoPaths, showRate, showSessions } from "./activity.js";
-import { call, Refusal } from "./api.js";
-import { counted, element, fill, find } from "./dom.js";
-import { inspect } from "./inspector.js";
-import { layOut } from "./layout.js";
-import { NetworkMap, NO_MARKS } from "./map.js";
-import { linkKey, readNetwork } from "./network.js";
-import { describe, marksOf, readQuery } from "./paths.js";
+import { asked, followAddress, go, note } from "./address.js";
+import { element, fill, find, onAction } from "./dom.js";
+import { follow } from "./follow.js";
+import { layOut } from "./map/layout.js";
+import { NetworkMap } from "./map/map.js";
+import { NO_MARKS, sitesOf } from "./map/marks.js";
+import { complete } from "./panels/completion.js";
+import { blame, bind, clearProblems, FieldError, fieldsOf, restore } from "./panels/forms.js";
+import { showHistory } from "./panels/history.js";
+import { inspect } from "./panels/inspector.js";
+import { showLightpaths } from "./panels/lightpaths.js";
+import { askBetween, offerToLight, showPath } from "./panels/path.js";
+import { showWhatIf } from "./panels/what-if.js";
+import { placeAt, placeName, suggest } from "./ted/places.js";
 
-/** @import { Link, Network, Site } from "./network.js" */
+/**
+ * @import { Child } from "./dom.js"
+ * @import { Marks } from "./map/marks.js"
+ * @import { Network, Place, Site } from "./ted/network.js"
+ * @typedef {(network: Network) => Promise<{content: Child[], marks?: Marks}>} View
+ */
 
-const POLL_MILLISECONDS = 1000;
-const MOST_SUGGESTIONS = 40;
+/** @type {Map<string, View>} */
+const VIEWS = new Map([
+  ["path", showPath],
+  ["lightpaths", showLightpaths],
+  ["what-if", showWhatIf],
+  ["history", showHistory],
+]);
+/** The keys of the address that no view depends on. */
+const OF_THE_MAP = ["select", "room", "colour", "at"];
 
-const [form, answer] = [find("#query", HTMLFormElement), find("#answer", HTMLElement)];
-const search = find("#search input", HTMLInputElement);
-const map = new NetworkMap(select);
+const map = new NetworkMap(pick, (at) => note({ at }));
+const [inspector, search] = [find("#inspector", HTMLElement), find("#search input", HTMLInputElement)];
 
 /** @type {Network | undefined} */
 let network;
-/** @type {Site | Link | undefined} */
-let selected;
-/** The query whose answer is shown. @type {object | undefined} */
-let asked;
+/** Counts the times that a view was asked for, so that a late answer is dropped. */
+let turn = 0;
+/** Whether the user has asked for the next answer, which is then brought into view. */
+let isNew = false;
+/** The name of a node that has been clicked, and waits for a second. */
+let firstEnd = "";
+/** Where the focus was before it went to the details. @type {Element | null} */
+let opener = null;
 
-/** @param {Site | Link | undefined} place */
-function select(place) {
-  selected = place;
-  map.select(place);
-  inspect(place, { select, useAs });
-}
+const viewName = () => (VIEWS.has(asked("view")) ? asked("view") : "path");
 
-/** @type {(end: "from" | "to", site: Site) => void} */
-function useAs(end, site) {
-  find(`#query [name=${end}]`, HTMLInputElement).value = site.entry.name;
-  if (form.checkValidity()) form.requestSubmit();
-}
-
-/** @type {(query: object, isNew: boolean) => Promise<void>} */
-async function compute(query, isNew) {
-  asked = query;
-  // Looking at a path must not keep its wavelength from the routers.
-  const report = await call("paths?hold=false", query).catch((error) => error);
-  if (asked !== query || !network) return;
-  if (report instanceof Error) {
-    fill(answer, element("p", "problem", report instanceof Refusal ? report.message : "The server does not answer."));
-    map.mark(NO_MARKS);
-    return;
+async function showView() {
+  const [name, own] = [viewName(), ++turn];
+  for (const other of VIEWS.keys()) {
+    find(`#${other}`, HTMLElement).hidden = other !== name;
+    find(`#tab-${other}`, HTMLElement).ariaCurrent = String(other === name);
   }
-  const marks = marksOf(network, report);
-  fill(answer, ...describe(network, report, select));
+  const [view, section] = [VIEWS.get(name), find(`#${name}`, HTMLElement)];
+  if (!network || !view) return;
+  const result = find(`#${name} .result`, HTMLElement);
+  result.ariaBusy = "true";
+  const shown = await view(network).catch((/** @type {Error} */ error) => error);
+  if (own !== turn) return;
+  result.ariaBusy = "false";
+  const form = section.querySelector("form");
+  if (form) clearProblems(form);
+  const { content, marks = NO_MARKS } = shown instanceof Error ? { content: [blame(form, shown)] } : shown;
+  fill(result, ...content);
   map.mark(marks);
-  const places = [...marks.ends, ...marks.paths.flat(), ...(marks.fault ? [marks.fault] : [])];
-  if (isNew) map.reveal(places.flatMap((place) => ("ends" in place ? place.ends : place)));
+  if (isNew) map.reveal(sitesOf(marks));
+  if (isNew && form) fieldsOf(form, "[aria-invalid]")[0]?.focus();
+  isNew = false;
 }
 
-/** @param {string} text @returns {Site[]} the nodes that match, best first */
-function matching(text) {
-  const wanted = text.trim().toLowerCase();
-  const rank = (/** @type {Site} */ { entry }) => {
-    const name = entry.name.toLowerCase();
-    return [name === wanted || entry.router_id === wanted, name.startsWith(wanted), name.includes(wanted)].indexOf(
-      true,
-    );
-  };
-  return (network?.sites ?? []).filter((site) => rank(site) >= 0).sort((one, other) => rank(one) - rank(other));
+function showSelection() {
+  map.colourBy(asked("colour"));
+  if (!network) return;
+  const place = placeAt(network, asked("select"));
+  map.select(place);
+  const hint = firstEnd && element("p", "hint", "Click a second node for a path.");
+  inspect(network, place, hint);
 }
 
-/** @param {Network} next */
-function adopt(next) {
-  const shape = (/** @type {Network} */ { sites, links }) =>
-    JSON.stringify([
-      sites.map(({ entry }) => [entry.name, entry.position]),
-      links.map(({ entry }) => [entry.from, entry.to]),
-    ]);
-  if (network && shape(network) === shape(next)) {
-    network.sites.forEach(({ x, y }, index) => Object.assign(next.sites[index], { x, y }));
-    next.wrap = network.wrap;
-  } else {
-    layOut(next);
-  }
-  network = next;
-  map.show(next);
-  const was = selected;
-  select(
-    was &&
-      ("ends" in was ? next.links.find((link) => linkKey(link) === linkKey(was)) : next.byName.get(was.entry.name)),
-  );
+/** A click on the map. @param {Place | undefined} place */
+function pick(place) {
+  const end = place && !("ends" in place) && viewName() === "path" ? place : undefined;
+  const first = network?.byName.get(firstEnd);
+  const isSecond = first && end && first !== end && asked("select") === firstEnd;
+  firstEnd = end && !isSecond ? end.entry.name : "";
+  if (isSecond) askBetween({ from: first, to: end });
+  if (place && viewName() === "what-if" && !asked("fail")) go({ fail: placeName(place) });
+  go({ select: place ? placeName(place) : "" });
 }
 
-/** @type {(text: string, isGood: boolean) => void} */
-function showState(text, isGood) {
-  const state = find("#state", HTMLElement);
-  state.className = `chip ${isGood ? "good" : "bad"}`;
-  // A screen reader announces every write.
-  if (state.textContent !== text) state.textContent = text;
+/** @param {string} select */
+function openDetails(select) {
+  if (!inspector.contains(document.activeElement)) opener = document.activeElement;
+  firstEnd = "";
+  go({ select });
+  const place = network && placeAt(network, select);
+  if (place) map.reveal("ends" in place ? place.ends : [place]);
+  const target = place ? inspector : opener;
+  if (target instanceof HTMLElement) target.focus();
 }
 
-async function follow() {
-  let [version, uptime] = [NaN, 0];
-  for (;;) {
-    try {
-      const status = await call("status");
-      const { ted } = status;
-      if (ted && (ted.version !== version || status.uptime_seconds < uptime)) {
-        adopt(readNetwork(await call("ted")));
-        find("#summary", HTMLElement).textContent =
-          `${counted(ted.nodes, "node")} · ${counted(ted.links, "link")} · TED version ${ted.version}`;
-        if (asked) await compute(asked, false);
-      }
-      [version, uptime] = [ted?.version, status.uptime_seconds];
-      const isFed = ted?.feed_up !== false;
-      showState(!status.ready ? "Not ready" : isFed ? "Ready" : "TED feed lost", status.ready && isFed);
-      showRate(uptime, status.requests);
-      showSessions((await call("sessions")).sessions);
-      showNoPaths((await call("no-paths")).no_paths);
-    } catch (error) {
-      if (!(error instanceof Refusal || error instanceof TypeError)) throw error;
-      showState(error instanceof Refusal ? error.message : "No connection", false);
-      version = NaN;
-    }
-    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
-  }
-}
-
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  compute(readQuery(form), true);
-});
-form.addEventListener("reset", () => {
-  asked = undefined;
-  fill(answer);
-  map.mark(NO_MARKS);
-});
-find("#search", HTMLFormElement).addEventListener("submit", (event) => {
-  event.preventDefault();
-  const [site] = matching(search.value);
-  search.setCustomValidity(site ? "" : "No node has this name or router id.");
-  if (!search.reportValidity()) return;
-  select(site);
-  map.reveal([site]);
-  find("#inspector", HTMLElement).focus();
-});
-document.addEventListener("input", ({ target }) => {
-  if (!(target instanceof HTMLInputElement && target.list)) return;
-  target.setCustomValidity("");
-  fill(
-    target.list,
-    ...matching(target.value)
-      .slice(0, MOST_SUGGESTIONS)
-      .map((site) => new Option(site.entry.name)),
-  );
+document.addEventListener("click", ({ target }) => {
+  const control = target instanceof Element && target.closest("[data-go]");
+  if (!control) return;
+  const changes = JSON.parse(control.getAttribute("data-go") ?? "");
+  if ("select" in changes) return openDetails(changes.select);
+  go(changes);
+  if (changes.view && !control.closest("nav")) find(`#${viewName()} .result`, HTMLElement).focus();
 });
 document.addEventListener("keydown", (event) => {
+  if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
+  if (event.key === "Escape" && asked("select")) openDetails("");
   if (event.key !== "/" || event.target instanceof HTMLInputElement) return;
   event.preventDefault();
   search.select();
 });
+for (const end of ["from", "to"]) {
+  onAction(end, () => askBetween({ [end]: /** @type {Site} */ (network?.byName.get(asked("select"))) }));
+}
 
-select(undefined);
-follow();
+const finder = find("#search", HTMLFormElement);
+finder.addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (!network) return;
+  const place = placeAt(network, search.value) ?? placeAt(network, suggest(network, "node", search.value)[0]?.value);
+  clearProblems(finder);
+  if (place) openDetails(placeName(place));
+  else blame(finder, new FieldError(search.name, "No node has this name or router id."));
+});
+find("#colour", HTMLSelectElement).addEventListener("change", ({ target }) => {
+  go({ colour: /** @type {HTMLSelectElement} */ (target).value });
+});
+bind(find("#query", HTMLFormElement), { view: "path" });
+bind(find("#filter", HTMLFormElement), { lightpath: "", after: "" });
+bind(find("#failure", HTMLFormElement), { affected: "", skip: "" });
+complete((kind, text) => (network ? suggest(network, kind, text) : []));
+offerToLight(() => network);
+
+followAddress((keys, isRestored) => {
+  restore(keys);
+  if (isRestored) map.restore(asked("at"));
+  if (!turn || keys.some((key) => !OF_THE_MAP.includes(key))) {
+    isNew = !(isRestored && asked("at"));
+    showView();
+  }
+  showSelection();
+});
+follow(async (next) => {
+  layOut(next, network);
+  network = next;
+  map.show(next);
+  showSelection();
+  await showView();
+});

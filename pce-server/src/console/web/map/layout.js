@@ -1,23 +1,39 @@
 // Gives each node a place in the plane: by its position where the TED has them, and else by the shape of the graph.
 
-/** @import { Network, Site } from "./network.js" */
+/** @import { Link, Network, Site } from "../ted/network.js" */
 
 const PIVOTS = 24;
 const RELAXATIONS = 80;
 
+/** Links that are lightpaths come and go, and must not move the nodes. @param {Link[]} links */
+const ofFibre = (links) => links.filter((link) => !link.lightpath);
+
 /** @param {Network} network */
-export function layOut(network) {
+const shape = ({ sites, links }) =>
+  JSON.stringify([
+    sites.map(({ entry }) => [entry.name, entry.position]),
+    ofFibre(links).map(({ entry }) => [entry.from, entry.to]),
+  ]);
+
+/** @type {(network: Network, before?: Network) => void} */
+export function layOut(network, before) {
   const located = network.sites.filter((site) => site.entry.position);
-  if (located.length * 2 > network.sites.length) {
+  if (before && shape(before) === shape(network)) {
+    before.sites.forEach(({ x, y }, index) => Object.assign(network.sites[index], { x, y }));
+    network.wrap = before.wrap;
+  } else if (located.length * 2 > network.sites.length) {
     network.wrap = project(located);
     placeAmongNeighbours(network.sites, new Set(located));
   } else {
     scaleByHops(network.sites);
-    relax(network);
+    relax(network.sites, ofFibre(network.links));
   }
 }
 
-/** An equirectangular map, true to scale at the mean latitude. It gives the width of the globe. @param {Site[]} sites */
+/**
+ * An equirectangular map, true to scale at the mean latitude. It gives the width of the globe.
+ * @param {Site[]} sites
+ */
 function project(sites) {
   const latitude = sites.reduce((sum, site) => sum + (site.entry.position?.[1] ?? 0), 0) / sites.length;
   const squeeze = Math.max(0.3, Math.cos((latitude * Math.PI) / 180));
@@ -29,7 +45,7 @@ function project(sites) {
 }
 
 /** @param {Site} site */
-const neighbours = (site) => site.links.map(({ ends }) => (ends[0] === site ? ends[1] : ends[0]));
+const neighbours = (site) => ofFibre(site.links).map(({ ends }) => (ends[0] === site ? ends[1] : ends[0]));
 
 /** @type {(values: number[]) => number} */
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
@@ -68,7 +84,10 @@ function hopsFrom(sites, start) {
   return sites.map((site) => hops.get(site) ?? farthest + 2);
 }
 
-/** Pivot MDS (Brandes and Pich, 2006): the two main axes of the hop counts to a few far-flung nodes. @param {Site[]} sites */
+/**
+ * Pivot MDS (Brandes and Pich, 2006): the two main axes of the hop counts to a few far-flung nodes.
+ * @param {Site[]} sites
+ */
 function scaleByHops(sites) {
   let nearest = sites.map(() => Infinity);
   const squares = sites.slice(0, PIVOTS).map(() => {
@@ -105,8 +124,11 @@ function scaleByHops(sites) {
   }
 }
 
-/** Pulls links towards length one, and pushes apart the nodes that are closer than that. @param {Network} network */
-function relax({ sites, links }) {
+/**
+ * Pulls links towards length one, and pushes apart the nodes that are closer than that.
+ * @type {(sites: Site[], links: Link[]) => void}
+ */
+function relax(sites, links) {
   const unit = mean(links.map(({ ends: [one, other] }) => Math.hypot(one.x - other.x, one.y - other.y))) || 1;
   for (const site of sites) {
     site.x = site.x / unit + 0.1 * Math.cos(site.index * 2.4);
