@@ -1,5 +1,7 @@
 //! How people's names compare, and the numbers that stand for them on the wire.
 
+use std::net::Ipv4Addr;
+
 use rwa_core::{NameError, Names};
 use unicode_normalization::UnicodeNormalization;
 
@@ -25,4 +27,10 @@ pub(crate) fn enrol<T: Copy + Ord>(names: &mut Names<T>, name: &str, id: fn(u32)
     let free = || numbers_for(name).map(id).find(|&number| names.name(number).is_none());
     let number = names.number(name).or_else(free).ok_or(NameError::NumberTaken)?;
     names.insert(number, name).map(|()| number)
+}
+
+/// A stable id for a router without one: the first free from `checksum` on in 240.0.0.0/4, which no real router has.
+pub(crate) fn made_up_id(checksum: u32, mut is_free: impl FnMut(Ipv4Addr) -> bool) -> Ipv4Addr {
+    let mut all = (0..1 << 28).map(|step| Ipv4Addr::from(0xF000_0000 | checksum.wrapping_add(step)));
+    all.find(|&id| is_free(id)).unwrap_or(Ipv4Addr::BROADCAST)
 }

@@ -104,7 +104,7 @@ impl Lenient for Value {
     fn text(&self) -> Option<String> {
         match self {
             Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
-            Value::Number(number) => Some(number.to_string()),
+            Value::Number(number) => Some(number.to_string().trim_end_matches(".0").to_owned()),
             _ => None,
         }
     }

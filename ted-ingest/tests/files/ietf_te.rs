@@ -215,3 +215,10 @@ fn bad_values_are_refused_with_their_place() {
     assert!(refusal(wson(&[link("A1", "B1", cwdm), link("A2", "B2", channels(1, 2))])).contains("CWDM"));
     assert!(refusal(file(&[network("packet", &["A", "A"].map(node), &[])])).contains("node[1]"));
 }
+
+#[test]
+fn a_port_number_may_have_a_point() {
+    let plain = wson(&[link("A1", "B1", json!({}))]);
+    let pointed = plain.replace("te-tp-id\":1}", "te-tp-id\":1.0}");
+    assert!(pointed != plain && to_json(&import(pointed).ted) == to_json(&import(plain).ted));
+}

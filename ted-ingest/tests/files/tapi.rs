@@ -147,3 +147,25 @@ fn the_links_of_two_layers_of_one_port_are_one_fibre() {
     assert_eq!((ted.links().len(), link_at(&ted, "A", 1).forward.length), (2, Some(Kilometres(42.0))));
     assert_eq!(free(link_at(&ted, "A", 1)), [["0..15", "0..15"]]);
 }
+
+#[test]
+fn a_node_keeps_its_made_up_router_id_wherever_it_is_listed() {
+    let ids = |topology: &Value| {
+        let ted = import(file(topology)).ted;
+        ["A", "B", "C"].map(|name| ted.node(crate::node(&ted, name)).router_id)
+    };
+    let mut other = line();
+    let nodes = other["node"].as_array_mut().unwrap();
+    nodes.push(json!({"uuid": "new"}));
+    nodes.reverse();
+    assert_eq!(ids(&other), ids(&line()));
+}
+
+#[test]
+fn a_state_that_the_model_lacks_is_down_and_told() {
+    let mut topology = line();
+    topology["link"][0]["operational-state"] = json!("FAILED");
+    let loaded = import(file(&topology));
+    assert!(loaded.notes.join("\n").contains("1 state: taken as down"), "{:?}", loaded.notes);
+    assert!(route(&loaded.ted, &request(&loaded.ted, "A", "B")).is_none());
+}

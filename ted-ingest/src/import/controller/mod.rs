@@ -16,7 +16,7 @@ pub(super) use spectrum::Labels;
 use super::ImportOptions;
 use super::builder::{Builder, Span};
 use super::json::Lenient;
-use crate::naming::{enrol, tidy};
+use crate::naming::{enrol, made_up_id, tidy};
 
 /// One direction of a link.
 pub(super) struct Way {
@@ -57,6 +57,15 @@ impl Draft {
         id
     }
 
+    /// Whether a state lets new paths pass. One that the model does not name is taken as down.
+    pub fn is_up(&mut self, state: &Value, [up, down]: [&[&str]; 2]) -> bool {
+        let is_up = state.text().is_none() || up.iter().any(|word| state.is(word));
+        if !is_up && !down.iter().any(|word| state.is(word)) {
+            self.builder.tally("state", "taken as down, being no word of the model");
+        }
+        is_up
+    }
+
     /// The address that a value holds, unless something else has it already.
     pub fn address(&mut self, value: &Value) -> Option<IpAddr> {
         let address = value.text()?.parse().ok().filter(|address: &IpAddr| !address.is_unspecified())?;
@@ -86,11 +95,23 @@ impl Draft {
 
     /// `usual` is the grid of a file that gives no labels, or `None` if the network is not optical.
     pub fn finish(mut self, usual: Option<Grid>, options: &ImportOptions) -> Builder {
+        self.number_nodes();
         self.merge_repeats();
         spectrum::settle(&mut self, usual, options);
         self.part_shared_ports();
         self.builder.spans = self.ways.into_iter().map(|way| way.span).collect();
         self.builder
+    }
+
+    /// A controller lists its nodes in any order, and an id must not pass to another node at the next poll.
+    fn number_nodes(&mut self) {
+        let nodes = self.builder.sites.iter_mut().map(|site| &mut site.node);
+        let mut unnumbered: Vec<_> = nodes.filter(|node| node.router_id.is_unspecified()).collect();
+        unnumbered.sort_by(|one, other| one.name.cmp(&other.name));
+        for node in unnumbered {
+            node.router_id = made_up_id(crc32fast::hash(node.name.as_bytes()), |id| self.addresses.insert(id.into()));
+            self.builder.ledger.tally("node", "router id made up from its name, in 240.0.0.0/4");
+        }
     }
 
     /// Two entries between the same ports are one fibre, which would otherwise pass for a diverse pair.

@@ -52,9 +52,9 @@ fn way(
     options: &ImportOptions,
     draft: &mut Draft,
 ) -> Result<Way, Fault> {
-    let (given, ledger) = (te(link, "te-link-attributes"), &mut draft.builder.ledger);
     let mut span = Span::new(tail.end, head.end, true);
-    span.attributes.up = tail.up && head.up && is_up(link, "te-link-attributes");
+    span.attributes.up = tail.up && head.up && is_up(link, "te-link-attributes", draft);
+    let (given, ledger) = (te(link, "te-link-attributes"), &mut draft.builder.ledger);
     attributes::read(given, &mut span, is_optical, ledger)?;
     let restricted = labels::restricted(given, options, ledger)?;
     let labels = restricted.labels.into_iter().chain(labels::lit(given.at("oms-attributes"), ledger)?).collect();

@@ -91,7 +91,9 @@ fn te<'a>(entry: &'a Value, key: &str) -> &'a Value {
 }
 
 /// Whether a node, link or port may take new paths. `attributes` names the container of its `admin-status`.
-fn is_up(entry: &Value, attributes: &str) -> bool {
+fn is_up(entry: &Value, attributes: &str, draft: &mut Draft) -> bool {
     let states = [te(entry, "oper-status"), te(entry, "admin-status"), te(entry, attributes).at("admin-status")];
-    states.iter().all(|state| state.text().is_none() || state.is("up") || state.is("unknown"))
+    states.iter().all(|state| {
+        draft.is_up(state, [&["up", "unknown"], &["down", "testing", "preparing-maintenance", "maintenance"]])
+    })
 }

@@ -56,7 +56,7 @@ pub(super) fn read(networks: &[&Value], options: &ImportOptions, draft: &mut Dra
             let given = te(entry, "te-node-attributes");
             let position = ["longitude", "latitude"].map(|key| te(entry, "geolocation").at(key));
             let (name, up) =
-                (given.at("name").text().unwrap_or_else(|| id.clone()), is_up(entry, "te-node-attributes"));
+                (given.at("name").text().unwrap_or_else(|| id.clone()), is_up(entry, "te-node-attributes", draft));
             let node = draft.add_node(&name, te(entry, "te-node-id"), position, up);
             nodes.ids.insert((at, id), node);
 
@@ -67,7 +67,7 @@ pub(super) fn read(networks: &[&Value], options: &ImportOptions, draft: &mut Dra
             let ports = draft.add_ports(node, &wanted);
             for ((id, entry), &port) in points.into_iter().zip(&ports) {
                 let end = End { node, port: Some(port), address: draft.address(te(entry, "te-tp-id")) };
-                let point = Point { end, up: is_up(entry, "te") };
+                let point = Point { end, up: is_up(entry, "te", draft) };
                 nodes.points.insert((node, id), point);
                 if let Some(plug) = te(entry, "inter-domain-plug-id").text() {
                     plugs.entry(plug).or_default().push(point);

@@ -21,11 +21,12 @@ pub(super) fn add(link: &Value, place: String, points: &Points, draft: &mut Draf
         return draft.builder.ledger.leave_out("link", reason);
     };
     let (metric, srlgs) = (cost(link, &mut draft.builder), risks(link, &mut draft.builder));
+    let up = is_up(link, draft) && first.up && second.up;
     let directions = if link.at("direction").is("UNIDIRECTIONAL") { 1 } else { 2 };
     for (tail, head) in [(first, second), (second, first)].into_iter().take(directions) {
         let mut span = Span::new(tail.end, head.end, true);
         (span.metric, span.place) = (metric, Some(place.clone()));
-        span.attributes.up = is_up(link) && tail.up && head.up;
+        span.attributes.up = up;
         span.attributes.srlgs.clone_from(&srlgs);
         span.attributes.length = tail.lengths[0].or(head.lengths[1]).or(tail.lengths[1]).or(head.lengths[0]);
         if tail.labels.is_empty() && !head.labels.is_empty() {

@@ -50,7 +50,8 @@ pub(super) fn read(document: &Value, options: &ImportOptions) -> Builder {
             }
             let name = names(entry).into_iter().next().unwrap_or_else(|| format!("node[{index}]"));
             let position = ["longitude", "latitude"].map(|key| value_named(entry, |name| name == key));
-            let node = draft.add_node(&name, value_named(entry, |name| name == "nodeid"), position, is_up(entry));
+            let up = is_up(entry, &mut draft);
+            let node = draft.add_node(&name, value_named(entry, |name| name == "nodeid"), position, up);
             let ports = points.add(topology, entry, owned.iter().filter(|point| is_kept(point)), node, &mut draft);
             rules::add_matrix(entry, node, &ports, &mut draft);
         }
@@ -104,8 +105,9 @@ fn may_be_photonic(entry: &Value) -> bool {
     layers.is_empty() || layers.iter().any(is_photonic)
 }
 
-fn is_up(entry: &Value) -> bool {
-    !entry.at("operational-state").is("DISABLED") && !entry.at("administrative-state").is("LOCKED")
+fn is_up(entry: &Value, draft: &mut Draft) -> bool {
+    draft.is_up(entry.at("operational-state"), [&["ENABLED", "UNKNOWN"], &["DISABLED"]])
+        && draft.is_up(entry.at("administrative-state"), [&["UNLOCKED", "UNKNOWN"], &["LOCKED"]])
 }
 
 /// The uuid that a reference gives for a `kind` of object. In 2.0 a reference is a path, or the last uuid alone.

@@ -54,6 +54,7 @@ impl Points {
         let mut ports = HashMap::new();
         for ((uuid, entry), lowest) in entries.into_iter().zip(lowest) {
             let at = first + own.partition_point(|&index| index < lowest);
+            self.all[at].up &= is_up(entry, draft);
             let read = self.all[at].absorb(entry).map_err(within(&format!("edge point {}", quoted(&uuid))));
             draft.builder.keep(read);
             for owner in HashSet::from([owner.at("uuid").text(), None]) {
@@ -92,7 +93,6 @@ impl Points {
 
 impl Point {
     fn absorb(&mut self, entry: &Value) -> Result<(), Fault> {
-        self.up &= is_up(entry);
         self.labels.extend(spectrum::read(entry)?);
         for route in named(entry.at("cep-list"), "ots-impairments") {
             let mut sum = 0.0;
