@@ -121,7 +121,8 @@ impl Proposal {
                 (applied.map_err(|faults| conflict().unwrap_or(Refusal::Invalid(faults)))?, source)
             }
             Edit::Learn(ted) if now.is_some() => {
-                (keeper(ted).map_or_else(|| ted.clone(), |it| it.laid_on_feed(ted)), source)
+                let plain = || ted.with_tables_of(now.unwrap_or(ted));
+                (keeper(ted).map_or_else(plain, |it| it.laid_on_feed(ted)), source)
             }
             Edit::Replace(ted) | Edit::Learn(ted) => {
                 (prepared(keeper(ted).map_or_else(|| ted.clone(), |now| now.laid_on(ted))), source)

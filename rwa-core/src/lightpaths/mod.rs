@@ -143,7 +143,9 @@ impl Ted {
     /// The same for the network of a feed, whose counts of converters and bandwidth include what lightpaths take.
     #[must_use]
     pub fn laid_on_feed(&self, declared: &Self) -> Self {
-        self.laid_afresh(declared.declared().without_tables(), true)
+        let (declared, before) = (declared.declared().without_tables(), self.overlay.as_deref());
+        let followed = before.filter(|before| before.is_counted).and_then(|before| self.following(before, &declared));
+        followed.unwrap_or_else(|| self.laid_afresh(declared, true))
     }
 
     fn stored(&self) -> impl Iterator<Item = Arc<Lightpath>> {

@@ -58,10 +58,44 @@ impl Ted {
 
     /// For a valid node with the same equipment.
     pub(crate) fn swap_node(&mut self, id: NodeId, node: Node) {
-        let matters = self.node(id).pools.iter().zip(&node.pools).any(|(old, new)| on_offer(old) != on_offer(new));
-        let links = if self.node(id).lit_ports == node.lit_ports { Vec::new() } else { self.limited_by_ports_of(id) };
+        let mut touched = Touched::default();
+        self.touch_node(id, &node, &mut touched);
         *self.inventory.nodes.get_mut(id.index()) = Arc::new(node);
-        self.refresh(Touched { links, pools: Vec::from_iter(matters.then_some(id)), ..Touched::default() });
+        self.refresh(touched);
+    }
+
+    fn touch_node(&self, id: NodeId, node: &Node, touched: &mut Touched) {
+        let matters = self.node(id).pools.iter().zip(&node.pools).any(|(old, new)| on_offer(old) != on_offer(new));
+        touched.pools.extend(matters.then_some(id));
+        if self.node(id).lit_ports != node.lit_ports {
+            touched.links.extend(self.limited_by_ports_of(id));
+        }
+    }
+
+    /// The same TED, with the search tables of `other` if the two differ only by changes of state and metrics.
+    ///
+    /// A feed changes a clone of its own, which lacks the tables that searches have since built in the one that is served.
+    #[must_use]
+    pub fn with_tables_of(&self, other: &Self) -> Self {
+        let (mut ted, mut touched) = (self.clone(), Touched::default());
+        if !Arc::ptr_eq(&self.directory, &other.directory) || self.overlay.is_some() || other.overlay.is_some() {
+            return ted;
+        }
+        for id in self.inventory.links.differing(&other.inventory.links).map(|index| LinkId(index as u32)) {
+            if !have_the_same_noise(other.link(id), self.link(id)) {
+                return ted;
+            }
+            touched.links.push((id, None));
+            for measure in other.topology().outdated_by(id, self.link(id)) {
+                touched.measures.extend((!touched.measures.contains(&measure)).then_some(measure));
+            }
+        }
+        for id in self.inventory.nodes.differing(&other.inventory.nodes).map(|index| NodeId(index as u32)) {
+            other.touch_node(id, self.node(id), &mut touched);
+        }
+        ted.views = other.views.clone();
+        ted.refresh(touched);
+        ted
     }
 
     /// The links that may share an exclusive set with a node's add/drop ports.

@@ -85,6 +85,8 @@ fn answers_follow_changes(seed: u64, mut generator: Generator, network: &Network
                 "seed {seed}"
             );
         }
+        let with_old_tables = snapshot.as_ref().map(|snapshot| history.ted.with_tables_of(snapshot));
+        assert!(with_old_tables.is_none_or(|ted| answers(&ted) == fresh), "seed {seed}, burst {burst}");
         assert!(snapshot.is_none_or(|snapshot| answers(&snapshot) == before), "seed {seed}, burst {burst}");
         changed += usize::from(after != before);
         before = after;
