@@ -1,5 +1,6 @@
 //! `pce serve --bgp-ls`, with peers that play bytes, and with gobgpd.
 
+mod changes;
 mod gobgpd;
 mod published;
 pub mod wire;
@@ -93,7 +94,7 @@ fn it_is_ready_with_the_whole_table_and_outlasts_bad_messages() {
     assert_eq!(ted["nodes"][2]["sid"], 16003);
 
     session.write_all(&announce(&half(3, 2), &tlv(1096, &[7]))).unwrap();
-    server.wait_for_log("a malformed attribute is discarded");
+    server.wait_for_log("the link from 0000.0000.0003 to 0000.0000.0002: a malformed attribute is discarded");
     session.write_all(&withdraw(&half(3, 1))).unwrap();
     wait_for_path(&server, &[[1, 2], [2, 3]]);
 
@@ -154,7 +155,7 @@ fn a_peer_without_link_state_or_one_that_falls_silent_is_told_so() {
     let server = player.feeding(Server::builder()).args(["--bgp-as", "4200000000"]).start_unready();
     let heard_after = |open: &[u8]| heard(player.accept(&message(1, open)));
     let plain = heard_after(&[4, 0, 72, 0, 0, 192, 0, 2, 2, 0]);
-    assert_eq!((&plain[0].1[1..3], &plain[1]), (&23456u16.to_be_bytes()[..], &(3, vec![2, 7])));
+    assert_eq!((&plain[0].1[1..3], &plain[1]), (&23456u16.to_be_bytes()[..], &(3, vec![2, 7, 1, 4, 0x40, 4, 0, 71])));
     server.wait_for_log("does not offer the link-state");
     let silent = heard_after(&[4, 0, 72, 0, 3, 192, 0, 2, 2, 8, 2, 6, 1, 4, 0x40, 4, 0, 71]);
     assert!(silent.iter().filter(|message| message.0 == 4).count() >= 2);
@@ -185,6 +186,13 @@ fn a_capture_gives_what_its_messages_do_unless_it_lacks_some() {
     assert_eq!(serde_json::from_str::<Value>(&ted).unwrap()["links"].as_array().unwrap().len(), 3);
     assert_eq!(import(&capture(&stream, [0, 2, 1].into_iter().chain(2..count))).stdout, ted);
     assert!(import(&capture(&stream, (0..count).filter(|&index| index != 3))).stderr.contains("lacks packets"));
+    let late = import(&capture(&stream, 1..count));
+    assert!(late.code == Some(0) && late.stderr.contains("before the capture began is left out"), "{late:?}");
+    let again = [greeting(), metric(1, 2, 10), metric(2, 1, 10)].concat();
+    let mut second = capture(&again, 0..again.len().div_ceil(100)).split_off(24);
+    // Each packet has a header of 16 bytes, and then 20 of IP. The second session is to another port.
+    second.chunks_mut(156).for_each(|packet| packet[38] += 1);
+    assert_eq!(import(&[capture(&stream, 0..count), second].concat()).stdout, import(&again).stdout);
     let options = ted_ingest::ImportOptions::default();
     for at in 0..stream.len() {
         let mut damaged = stream.clone();

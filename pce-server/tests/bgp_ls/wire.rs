@@ -54,7 +54,7 @@ pub fn node_segment() -> Vec<u8> {
     [node(3, &tlv(1034, &block)), prefix].concat()
 }
 
-fn node(router: u8, more: &[u8]) -> Vec<u8> {
+pub fn node(router: u8, more: &[u8]) -> Vec<u8> {
     let attribute = [&tlv(1026, format!("R{router}").as_bytes()), &tlv(1028, &[10, 0, 0, router]), more];
     announce(&nlri(1, router, &[]), &attribute.concat())
 }

@@ -7,8 +7,8 @@ use rwa_core::Network;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
-use super::session::{Input, MAX_ROUTES, Peer, follow};
-use super::table::{Placing, Table, put};
+use super::session::{Input, Peer, follow};
+use super::table::{Effect, Placing, Table, put};
 use crate::ospf::Event;
 use crate::ospf::learn::Tracker;
 
@@ -122,12 +122,8 @@ impl Merger {
             }
             Input::Routes(peer, routes) => {
                 for (nlri, route) in routes {
-                    let table = self.tables[peer].as_mut()?;
-                    if table.len() >= MAX_ROUTES && route.is_some() && !table.contains_key(&nlri) {
-                        return self.take(Input::Lost(peer, io::Error::other("it has over 2,000,000 routes")));
-                    }
-                    put(table, nlri.clone(), route);
-                    self.merge_route(&nlri)?;
+                    put(self.tables[peer].as_mut()?, nlri.clone(), route);
+                    self.merge_route(&nlri);
                 }
                 None
             }
@@ -145,10 +141,10 @@ impl Merger {
     fn merge_route(&mut self, nlri: &[u8]) -> Option<()> {
         let new = self.tables.iter().flatten().find_map(|table| table.get(nlri));
         let old = put(self.merged.as_mut()?, nlri.to_vec(), new.cloned());
-        match self.placing.as_ref().and_then(|placing| placing.of_new_figures(nlri, old.as_ref(), new)) {
-            Some(lsa) => self.tracker.replace(lsa),
-            None if old.as_ref() == new => {}
-            None => self.placing = None,
+        match self.placing.as_ref()?.effect(nlri, old.as_ref(), new) {
+            Effect::Nothing => {}
+            Effect::Replaces(lsa) => self.tracker.replace(lsa),
+            Effect::Reshapes => self.placing = None,
         }
         Some(())
     }

@@ -56,7 +56,7 @@ pub(super) struct Update {
     /// RFC 4724, 2.
     pub is_end_of_rib: bool,
     /// What was discarded (RFC 9552, 8.2.2).
-    pub faults: Vec<&'static str>,
+    pub faults: Vec<String>,
 }
 
 /// What ends a session, with the code and subcode of its NOTIFICATION (RFC 4271, 4.5).
@@ -141,7 +141,13 @@ pub(super) fn keepalive() -> Vec<u8> {
 }
 
 pub(super) fn notification(code: [u8; 2]) -> Vec<u8> {
-    framed(NOTIFICATION, &code)
+    // What we speak, and what we need (RFC 4271, 6.2; RFC 5492, 5).
+    let data = match code {
+        [2, 1] => vec![0, 4],
+        [2, 7] => [&[MULTIPROTOCOL, 4][..], &FAMILY_OFFER].concat(),
+        _ => Vec::new(),
+    };
+    framed(NOTIFICATION, &[&code[..], &data].concat())
 }
 
 fn framed(kind: u8, body: &[u8]) -> Vec<u8> {
@@ -172,12 +178,16 @@ impl Update {
         }
         if let Some(mut rest) = reach.and_then(|value: &[u8]| value.strip_prefix(&FAMILY)) {
             sized(rest.try_get_u8(), &mut rest)?;
-            let attribute = Attribute::read(link_state.unwrap_or_default());
-            update.faults.extend(attribute.is_none().then_some("a malformed attribute is discarded"));
-            let attribute = attribute.unwrap_or_default();
+            let attribute = Attribute::read(link_state.unwrap_or_default()).unwrap_or_else(Attribute::malformed);
             for nlri in nlris(rest.get(1..)?)? {
                 let route = Route::read(nlri, &attribute);
-                update.faults.extend(route.is_none().then_some("a malformed NLRI is discarded"));
+                match &route {
+                    Some(Some(route)) => {
+                        update.faults.extend(attribute.faults.iter().map(|it| format!("{route}: {it}")))
+                    }
+                    Some(None) => {}
+                    None => update.faults.push("a malformed NLRI is discarded".to_owned()),
+                }
                 update.routes.push((nlri.to_vec(), route.flatten()));
             }
         }

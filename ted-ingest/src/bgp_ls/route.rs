@@ -1,5 +1,6 @@
 //! Link-state NLRIs and their attribute (RFC 9552, 5; RFC 8571; RFC 9085). `None` means malformed.
 
+use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::ops::Range;
 
@@ -24,6 +25,7 @@ const REACHABILITY: u16 = 265;
 const AUTONOMOUS_SYSTEM: u16 = 512;
 const IGP_ROUTER_ID: u16 = 515;
 
+const NODE_FLAGS: u16 = 1024;
 const NAME: u16 = 1026;
 const ROUTER_ID: u16 = 1028;
 const ROUTER_ID_V6: u16 = 1029;
@@ -43,6 +45,7 @@ const DELAY: u16 = 1114;
 const PREFIX_SID: u16 = 1158;
 const EXTENDED_ADMIN_GROUPS: u16 = 1173;
 
+const OVERLOAD: u8 = 0x80;
 const LABEL_BITS: u32 = 0xF_FFFF;
 
 /// A router or a pseudonode, whatever its area or level.
@@ -83,12 +86,34 @@ impl NodeKey {
     }
 }
 
+/// As its IGP writes it.
+impl fmt::Display for NodeKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (length, id) = self.id;
+        let system = |id: u64| [id >> 32, id >> 16, id].map(|group| format!("{:04x}", group as u16)).join(".");
+        match length {
+            6 => f.write_str(&system(id)),
+            7 => write!(f, "{}.{:02x}", system(id >> 8), id as u8),
+            _ => Ipv4Addr::from(id as u32).fmt(f),
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Route {
     Node(NodeKey, NodeAttribute),
     Link(Box<HalfLink>),
     /// A host address of a node, and its segment.
     Prefix(NodeKey, Ipv4Addr, PrefixSid),
+}
+
+impl fmt::Display for Route {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Node(node, _) | Self::Prefix(node, ..) => write!(f, "node {node}"),
+            Self::Link(half) => write!(f, "the link from {} to {}", half.nodes[0], half.nodes[1]),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -122,12 +147,23 @@ pub(super) struct Attribute {
     link: TeLink,
     remote_router_id: Option<Ipv4Addr>,
     prefix_sid: Option<PrefixSid>,
+    /// What it says that the TED does not show.
+    pub faults: Vec<&'static str>,
 }
 
 impl Attribute {
+    /// What stands for one that is discarded (RFC 9552, 8.2.2).
+    pub fn malformed() -> Self {
+        Self { faults: vec!["a malformed attribute is discarded"], ..Self::default() }
+    }
+
     pub fn read(bytes: &[u8]) -> Option<Self> {
         let (mut all, mut first_groups) = (Self::default(), None);
         let (node, link) = (&mut all.node, &mut all.link);
+        let mut has_bad_rate = false;
+        // A wrong value, unlike a wrong length, does not make the attribute malformed.
+        let mut rate =
+            |bits| Rate::from_bytes_per_second(f32::from_bits(bits)).inspect_err(|_| has_bad_rate = true).ok();
         for (kind, value) in tlvs(bytes)? {
             let known_id = || word(value).map(|id| Some(Ipv4Addr::from(id)).filter(|id| !id.is_unspecified()));
             match (kind, value.len()) {
@@ -138,12 +174,21 @@ impl Attribute {
                 (SR_CAPABILITIES, _) => node.block = read_block(value.get(2..)?)?,
                 (LINK_IDENTIFIERS, _) => read_identifiers(value, &mut link.ends)?,
                 (ADMIN_GROUPS, _) => link.admin_groups = Some(word(value)?),
-                (EXTENDED_ADMIN_GROUPS, _) => first_groups = words(value)?.first().copied(),
-                (MAX_BANDWIDTH, _) => link.max_bandwidth = Some(rate(word(value)?)?),
-                (MAX_RESERVABLE, _) => link.reservable = Some(rate(word(value)?)?),
+                (EXTENDED_ADMIN_GROUPS, _) => {
+                    let mut groups = words(value)?.into_iter();
+                    first_groups = groups.next();
+                    all.faults
+                        .extend(groups.any(|word| word != 0).then_some("groups beyond the first 32 are left out"));
+                }
+                (NODE_FLAGS, 1..) if value[0] & OVERLOAD != 0 => {
+                    all.faults.push("it is overloaded, but paths may cross it")
+                }
+                (MAX_BANDWIDTH, _) => link.max_bandwidth = rate(word(value)?),
+                (MAX_RESERVABLE, _) => link.reservable = rate(word(value)?),
                 (UNRESERVED, _) => {
+                    // No room is the safe reading of one that is no number.
                     link.unreserved =
-                        Some(words(value)?.into_iter().map(rate).collect::<Option<Vec<_>>>()?.try_into().ok()?);
+                        Some(<[u32; 8]>::try_from(words(value)?).ok()?.map(|it| rate(it).unwrap_or_default()));
                 }
                 // Old routers send three bytes.
                 (TE_METRIC, 3 | 4) => link.te_metric = Some(number(value)),
@@ -166,6 +211,7 @@ impl Attribute {
             }
         }
         link.admin_groups = link.admin_groups.or(first_groups);
+        all.faults.extend(has_bad_rate.then_some("a bandwidth that is negative or no number is discarded"));
         Some(all)
     }
 }
@@ -251,8 +297,4 @@ fn words(value: &[u8]) -> Option<Vec<u32>> {
 
 fn ipv6(value: &[u8]) -> Option<Ipv6Addr> {
     <[u8; 16]>::try_from(value).ok().map(Into::into)
-}
-
-fn rate(bits: u32) -> Option<Rate> {
-    Rate::from_bytes_per_second(f32::from_bits(bits)).ok()
 }

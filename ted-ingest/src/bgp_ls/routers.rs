@@ -6,10 +6,8 @@ use std::net::Ipv4Addr;
 use rwa_core::Network;
 
 use super::route::{NodeAttribute, NodeKey, PrefixSid, Route};
+use crate::naming::made_up_id;
 use crate::ospf::te::TeBody;
-
-/// A router without an address gets one of 240.0.0.0/4, which no real one has.
-const RESERVED: u32 = 0xF000_0000;
 
 /// All that the routes say of one node.
 #[derive(Default)]
@@ -49,8 +47,7 @@ impl Routers {
             let by_name = || named.get(name?).copied().filter(|id| in_base.contains(id));
             let id = ids.clone().find(|id| in_base.contains(id)).or_else(|| ids.next()).or_else(by_name);
             let id = id.unwrap_or_else(|| {
-                let made = (0..).map(|step| Ipv4Addr::from(RESERVED | key.checksum().wrapping_add(step)));
-                let id = made.into_iter().find(|id| !routers.bodies.contains_key(id)).unwrap_or(Ipv4Addr::BROADCAST);
+                let id = made_up_id(key.checksum(), |id| !routers.bodies.contains_key(&id));
                 notes.push(format!("{} has no router id, and gets {id}", name.unwrap_or("a router")));
                 id
             });

@@ -1,5 +1,6 @@
 //! A session with one peer (RFC 4271, 8), opened again whenever it ends. It never sends an UPDATE.
 
+use std::collections::HashSet;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
@@ -26,8 +27,9 @@ const LAST_RETRY: Duration = Duration::from_secs(5);
 /// Without an End-of-RIB, a table is whole so long after its latest route, or after its first.
 const QUIET: Duration = Duration::from_secs(3);
 const LONGEST_FILL: Duration = Duration::from_secs(30);
-/// The most routes of one peer.
-pub(super) const MAX_ROUTES: usize = 2_000_000;
+const MAX_ROUTES: usize = 2_000_000;
+/// The most faults that one session logs.
+const MAX_NOTED: usize = 100;
 
 type Prepare = dyn Fn(&TcpSocket) -> io::Result<()> + Send + Sync;
 
@@ -41,6 +43,8 @@ pub struct Peer {
     pub local_as: Option<u32>,
     /// Our BGP identifier. `None` takes our address.
     pub local_id: Option<Ipv4Addr>,
+    /// The most nodes, half links and prefix SIDs that it may have: 2,000,000. One more ends the session.
+    pub max_routes: usize,
     /// Readies each socket before it connects, as by binding it or giving it a key.
     pub prepare: Arc<Prepare>,
 }
@@ -48,7 +52,7 @@ pub struct Peer {
 impl Peer {
     /// An internal peer.
     pub fn new(address: SocketAddr) -> Self {
-        Self { address, local_as: None, local_id: None, prepare: Arc::new(|_| Ok(())) }
+        Self { address, local_as: None, local_id: None, max_routes: MAX_ROUTES, prepare: Arc::new(|_| Ok(())) }
     }
 }
 
@@ -70,9 +74,10 @@ pub(super) enum Input {
 pub(super) async fn follow(peer: Peer, position: usize, inputs: Sender<Input>) {
     let (mut pause, mut logged) = (FIRST_RETRY, String::new());
     loop {
-        let mut session = Session { peer: &peer, position, inputs: &inputs, state: State::Opening, noted: Vec::new() };
+        let mut session =
+            Session { peer: &peer, position, inputs: &inputs, state: State::Opening, noted: HashSet::new() };
         let Err(error) = session.run().await;
-        if matches!(session.state, State::Whole) {
+        if matches!(session.state, State::Whole(_)) {
             (pause, logged) = (FIRST_RETRY, String::new());
         }
         if std::mem::replace(&mut logged, error.to_string()) != logged {
@@ -90,7 +95,8 @@ enum State {
     Opening,
     /// With the times of its first and latest route, once it has one.
     Filling(Table, Option<(Instant, Instant)>),
-    Whole,
+    /// With the NLRIs that are in force.
+    Whole(HashSet<Vec<u8>>),
 }
 
 struct Session<'a> {
@@ -98,8 +104,8 @@ struct Session<'a> {
     position: usize,
     inputs: &'a Sender<Input>,
     state: State,
-    /// Each kind of fault is logged once.
-    noted: Vec<&'static str>,
+    /// Each fault is logged once.
+    noted: HashSet<String>,
 }
 
 impl Session<'_> {
@@ -156,37 +162,50 @@ impl Session<'_> {
                     (Ok(Message::Open(_)), _) | (_, State::Opening) => {
                         return Ok(Fatal([5, 0], "a message came out of turn"));
                     }
-                    (Ok(Message::Update(update)), _) => self.take(update),
+                    (Ok(Message::Update(update)), _) => {
+                        if let Err(fatal) = self.take(update) {
+                            return Ok(fatal);
+                        }
+                    }
                     (Ok(Message::Keepalive), _) => {}
                 }
-            }
-            if matches!(&self.state, State::Filling(table, _) if table.len() > MAX_ROUTES) {
-                return Ok(Fatal([6, 1], "it has over 2,000,000 routes"));
             }
             buffer.drain(..buffer.len() - rest.len());
         }
     }
 
-    fn take(&mut self, Update { routes, is_end_of_rib, faults }: Update) {
+    fn take(&mut self, Update { routes, is_end_of_rib, faults }: Update) -> Result<(), Fatal> {
         for fault in faults {
-            if !self.noted.contains(&fault) {
-                tracing::warn!("BGP-LS: {fault}, from {}", self.peer.address);
-                self.noted.push(fault);
+            if self.noted.len() < MAX_NOTED && self.noted.insert(fault.clone()) {
+                let more = if self.noted.len() == MAX_NOTED { "; further faults are not logged" } else { "" };
+                tracing::warn!("BGP-LS: from {}, {fault}{more}", self.peer.address);
             }
         }
-        let State::Filling(table, times) = &mut self.state else {
-            self.inputs.send(Input::Routes(self.position, routes)).ok();
-            return;
-        };
-        let has_news = !routes.is_empty();
-        routes.into_iter().for_each(|(nlri, route)| drop(put(table, nlri, route)));
-        // A reflector that has just started has an empty table, which says nothing of the network.
-        if has_news && !table.is_empty() {
-            *times = Some((times.map_or_else(Instant::now, |(first, _)| first), Instant::now()));
+        let within_limit =
+            |count| (count <= self.peer.max_routes).then_some(()).ok_or(Fatal([6, 1], "it has too many routes"));
+        match &mut self.state {
+            State::Opening => {}
+            State::Whole(known) => {
+                for (nlri, route) in &routes {
+                    _ = if route.is_some() { known.insert(nlri.clone()) } else { known.remove(nlri) };
+                }
+                within_limit(known.len())?;
+                self.inputs.send(Input::Routes(self.position, routes)).ok();
+            }
+            State::Filling(table, times) => {
+                if !routes.is_empty() {
+                    routes.into_iter().for_each(|(nlri, route)| drop(put(table, nlri, route)));
+                    within_limit(table.len())?;
+                    // A reflector that has just started has an empty table, which says nothing of the network.
+                    let now = Instant::now();
+                    *times = (!table.is_empty()).then(|| (times.map_or(now, |(first, _)| first), now));
+                }
+                if (is_end_of_rib && times.is_some()) || self.whole_at().is_some_and(|time| time <= Instant::now()) {
+                    self.hand_over();
+                }
+            }
         }
-        if (is_end_of_rib && times.is_some()) || self.whole_at().is_some_and(|time| time <= Instant::now()) {
-            self.hand_over();
-        }
+        Ok(())
     }
 
     fn whole_at(&self) -> Option<Instant> {
@@ -195,7 +214,9 @@ impl Session<'_> {
     }
 
     fn hand_over(&mut self) {
-        if let State::Filling(table, _) = std::mem::replace(&mut self.state, State::Whole) {
+        if let State::Filling(table, _) = &mut self.state {
+            let table = std::mem::take(table);
+            self.state = State::Whole(table.keys().cloned().collect());
             tracing::info!(routes = table.len(), "BGP-LS: in step with {}", self.peer.address);
             self.inputs.send(Input::Whole(self.position, table)).ok();
         }

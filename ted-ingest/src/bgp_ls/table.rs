@@ -1,6 +1,7 @@
 //! A table of routes as a link state database.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::net::Ipv4Addr;
 
 use rwa_core::Network;
 
@@ -23,8 +24,32 @@ pub(super) fn put(table: &mut Table, nlri: Vec<u8>, route: Option<Route>) -> Opt
 /// Where the links of a table went in its database.
 #[derive(Debug, Default)]
 pub(super) struct Placing {
-    links: HashMap<Vec<u8>, (Key, Ends)>,
+    links: HashMap<Vec<u8>, Place>,
     pub notes: Vec<String>,
+}
+
+#[derive(Debug)]
+struct Place {
+    /// What its attribute said of its routers and ports, which decided where it went.
+    named: ([Option<Ipv4Addr>; 2], Ends),
+    /// `None` if it only repeats a link of the first topology.
+    lsa: Option<(Key, Ends)>,
+    /// Whether the link fails with it. It may not if it is part of a LAN, or is in several levels or areas.
+    is_vital: bool,
+}
+
+impl Place {
+    fn new(half: &HalfLink) -> Self {
+        Self { named: (half.router_ids, half.link.ends.clone()), lsa: None, is_vital: false }
+    }
+}
+
+/// What a changed route does to a database.
+pub(super) enum Effect {
+    Nothing,
+    Replaces(Lsa),
+    /// The table must be placed again.
+    Reshapes,
 }
 
 /// A half link that leaves a router, with its NLRI.
@@ -46,8 +71,9 @@ impl Placing {
             };
             // The IPv6 topology repeats the links of the first.
             let has_first = halves.iter().any(|(_, half)| !half.is_of_other_topology);
-            let halves =
-                Vec::from_iter(halves.into_iter().filter(|(_, half)| !(has_first && half.is_of_other_topology)));
+            let (repeats, halves): (Vec<_>, Vec<_>) =
+                halves.into_iter().partition(|(_, half)| has_first && half.is_of_other_topology);
+            placing.links.extend(repeats.into_iter().map(|(nlri, half)| (nlri.to_vec(), Place::new(half))));
             for &(nlri, half) in &halves {
                 let own = ids[&half.nodes[0]];
                 let mut ends = Ends { link_id: if own == one { other } else { one }, ..half.link.ends.clone() };
@@ -62,18 +88,29 @@ impl Placing {
                 count += 1;
                 let place = (Key::of_route(own, count), ends);
                 database.replace(lsa(&place, &half.link));
-                placing.links.insert(nlri.to_vec(), place);
+                let is_same =
+                    |it: &HalfLink| ids[&it.nodes[0]] == own && it.link.ends.identity() == half.link.ends.identity();
+                let is_vital = !half.nodes[1].is_pseudonode() && halves.iter().filter(|it| is_same(it.1)).count() == 1;
+                placing.links.insert(nlri.to_vec(), Place { lsa: Some(place), is_vital, ..Place::new(half) });
             }
         }
         (placing, database)
     }
 
-    /// The LSA of a link of which only the figures have changed.
-    pub fn of_new_figures(&self, nlri: &[u8], old: Option<&Route>, new: Option<&Route>) -> Option<Lsa> {
-        let (Route::Link(old), Route::Link(new)) = old.zip(new)? else { return None };
-        let place =
-            self.links.get(nlri).filter(|_| (old.router_ids, &old.link.ends) == (new.router_ids, &new.link.ends))?;
-        Some(lsa(place, &new.link))
+    /// A link that is withdrawn stays, as down, so that its failure and its return cost no more than new figures.
+    pub fn effect(&self, nlri: &[u8], old: Option<&Route>, new: Option<&Route>) -> Effect {
+        let (place, half, is_withdrawn) = match (self.links.get(nlri), old, new) {
+            _ if old == new => return Effect::Nothing,
+            (Some(place), _, Some(Route::Link(new))) => (place, new, false),
+            (Some(place), Some(Route::Link(old)), None) => (place, old, true),
+            _ => return Effect::Reshapes,
+        };
+        match &place.lsa {
+            _ if (&place.named.0, &place.named.1) != (&half.router_ids, &half.link.ends) => Effect::Reshapes,
+            None => Effect::Nothing,
+            Some(_) if is_withdrawn && !place.is_vital => Effect::Reshapes,
+            Some(place) => Effect::Replaces(lsa(place, &TeLink { is_withdrawn, ..half.link.clone() })),
+        }
     }
 }
 

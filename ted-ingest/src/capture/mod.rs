@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 use ip::Reassembler;
 use pcap_parser::traits::PcapNGPacketBlock;
 use pcap_parser::{Block, PIB_MAGIC, PcapBlockOwned, PcapError, SHB_MAGIC};
-pub(crate) use tcp::tcp_streams;
+pub use tcp::{TcpEvent, read_tcp};
 
 /// An IP packet, put together from its fragments and taken out of a GRE tunnel.
 #[derive(Debug, Clone, Copy)]

@@ -202,6 +202,9 @@ pub fn read(bytes: &[u8], options: &ImportOptions) -> Result<Loaded, Faults> {
     if !has_own_grid && options.band.is_none() && loaded.ted.band() == options.band_or_default().as_ref() {
         loaded.assume("the grid is 96 channels at 50 GHz; --grid and --band give another");
     }
+    if loaded.format == Format::BgpLs && matches!(options.band, Some(Some(_))) {
+        loaded.assume("no link of BGP-LS is optical, so the grid that was given is not used");
+    }
     if options.equipment.is_some() && !matches!(loaded.format, Format::Gnpy | Format::GnpyWorkbook) {
         loaded.assume(&format!(
             "the equipment is not used: it goes with a GNPy network, and this file is {}",

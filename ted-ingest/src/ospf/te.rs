@@ -97,9 +97,10 @@ pub(crate) struct Resources {
 pub(crate) struct TeLink {
     pub ends: Ends,
     pub te_metric: Option<u32>,
-    /// Only BGP-LS gives these two.
+    /// Only BGP-LS gives these three.
     pub igp_metric: Option<u32>,
     pub sid: Option<u32>,
+    pub is_withdrawn: bool,
     pub max_bandwidth: Option<Rate>,
     pub reservable: Option<Rate>,
     pub unreserved: Option<[Rate; 8]>,
@@ -206,6 +207,7 @@ impl TeLink {
             te_metric: tlvs.first(link::TE_METRIC),
             igp_metric: None,
             sid: None,
+            is_withdrawn: false,
             max_bandwidth: tlvs.first(link::MAX_BANDWIDTH),
             reservable: tlvs.first(link::MAX_RESERVABLE),
             unreserved: tlvs.first(link::UNRESERVED),

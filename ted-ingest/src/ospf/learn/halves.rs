@@ -31,7 +31,7 @@ pub(super) struct Half {
     pub more_keys: Vec<Key>,
     pub link: TeLink,
     pub igp_metric: Option<u32>,
-    /// Whether the link needs an OSPF adjacency that its router no longer lists.
+    /// Whether its route is withdrawn, or it needs an OSPF adjacency that its router no longer lists.
     pub is_lost: bool,
     /// The index by which the router LSA names the interface, if that is unnumbered (RFC 2328, 12.4.1.1).
     pub index: Option<u32>,
@@ -99,7 +99,7 @@ fn sole_partner(half: &Half, others: &[Half]) -> Option<usize> {
 
 impl Half {
     fn new(database: &Database, key: Key, link: &TeLink) -> Self {
-        let (more_keys, igp_metric, is_lost, index, shares_address) = Default::default();
+        let ((more_keys, igp_metric, index, shares_address), is_lost) = (Default::default(), link.is_withdrawn);
         let mut half = Self { key, more_keys, link: link.clone(), igp_metric, is_lost, index, shares_address };
         if let Some(Body::Router(adjacencies)) = database.body(&Key::of_router_lsa(key.router, key.area)) {
             let adjacency = adjacencies.iter().filter(|adjacency| half.runs_over(adjacency));
