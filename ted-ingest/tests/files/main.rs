@@ -11,6 +11,7 @@ mod gnpy;
 mod ietf_te;
 mod imports;
 mod lightpaths;
+mod mutations;
 mod names;
 mod published;
 mod published_controllers;
