@@ -1,5 +1,6 @@
 //! The engine benchmark: networks, workloads, baselines, and the table of speed targets.
 
+mod bgp;
 mod carrier;
 mod dijkstra;
 mod footprint;

@@ -3,6 +3,7 @@
 mod carrier;
 mod cold;
 mod engines;
+mod feed;
 mod growth;
 mod lightpaths;
 mod programs;
@@ -77,6 +78,7 @@ const ROWS: &[Row] = &[
     ("batch-500", engines::batch),
     ("change-3815", growth::change),
     ("tenfold-38150", growth::tenfold),
+    ("bgp-ls-3815", feed::bgp_ls),
     ("pcep-50", server::throughput),
     ("pcep-3815", server::memory),
 ];
