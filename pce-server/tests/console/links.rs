@@ -46,7 +46,7 @@ fn shows_the_spectrum_of_each_fibre_and_direction_and_what_is_degraded() {
     browser.wait_for_text("#spectrum details:last-of-type", "To A no room for 75 GHz");
     browser.focus("#spectrum details:last-of-type summary");
     browser.press(ENTER);
-    browser.wait_for_text("#spectrum details:last-of-type", &format!("Lightpaths {HOSTILE} 193.35–193.45 THz"));
+    browser.wait_for_text("#spectrum details:last-of-type", &format!("1 lightpath {HOSTILE} 193.35–193.45 THz"));
     assert_eq!(browser.count(".strip .owned"), 1);
 
     browser.type_in("room", "50");

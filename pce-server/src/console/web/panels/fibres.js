@@ -119,9 +119,9 @@ function describeWay(link, way, slots, ghz) {
   return [
     ghz ? found : freeText(link, way),
     [
-      element("h3", "", "Free"),
-      free.length ? list(free) : element("p", "", "Nothing"),
-      ...titled("Lightpaths", owners),
+      element("h3", "", counted(free.length, "free range")),
+      list(free),
+      ...titled(counted(owners.length, "lightpath"), owners),
     ],
   ];
 }
