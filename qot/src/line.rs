@@ -89,6 +89,8 @@ pub struct Line {
 pub struct Table {
     /// Of each channel, by this line alone and in 0.1 nm. `None` for one whose slot an amplifier does not cover.
     pub gsnr_db: Vec<Option<f64>>,
+    /// The same for the noise of the amplifiers alone.
+    pub osnr_db: Vec<Option<f64>>,
     /// The power with which the weakest channel arrives.
     pub least_output_dbm: f64,
 }
@@ -101,6 +103,8 @@ struct Load<'a> {
     powers: Vec<f64>,
     /// The share of each power that is still signal.
     purities: Vec<f64>,
+    /// The ratio of the amplifiers' noise to each signal.
+    amplified: Vec<f64>,
 }
 
 impl Line {
@@ -135,7 +139,7 @@ impl Line {
             (0..comb.centres.carriers(comb.spacing_hz)).map(|at| comb.centres.low_hz + at as f64 * comb.spacing_hz);
         let frequencies: Vec<_> = centres.clone().filter(is_kept).collect();
         let (powers, purities) = (vec![watts(self.target.dbm(comb)); frequencies.len()], vec![1.0; frequencies.len()]);
-        let mut load = Load { comb, frequencies, powers, purities };
+        let mut load = Load { comb, amplified: vec![0.0; frequencies.len()], frequencies, powers, purities };
         for part in if load.powers.is_empty() { &[] } else { &self.parts[..] } {
             match part {
                 Part::Fibre(fibre) => load.pass_fibre(fibre),
@@ -143,9 +147,13 @@ impl Line {
                 Part::Amplifier(amplifier) => load.pass_amplifier(amplifier),
             }
         }
-        let mut ratios = load.purities.iter().map(|purity| db(purity / (1.0 - purity) * comb.baud / REFERENCE_HZ));
+        let by_channel = |ratios: &mut dyn Iterator<Item = f64>| {
+            let mut ratios = ratios.map(|ratio| db(ratio * comb.baud / REFERENCE_HZ));
+            centres.clone().map(|hz| is_kept(&hz).then(|| ratios.next()).flatten()).collect()
+        };
         Table {
-            gsnr_db: centres.map(|hz| is_kept(&hz).then(|| ratios.next()).flatten()).collect(),
+            gsnr_db: by_channel(&mut load.purities.iter().map(|purity| purity / (1.0 - purity))),
+            osnr_db: by_channel(&mut load.amplified.iter().map(|noise| noise.recip())),
             least_output_dbm: dbm(load.powers.iter().copied().fold(f64::INFINITY, f64::min)),
         }
     }
@@ -174,9 +182,11 @@ impl Load<'_> {
         let shape = (!kind.is_flat(amplifier.tilt_db))
             .then(|| kind.gain_shape(amplifier.tilt_db, &self.frequencies, &self.powers));
         let has_ripple = !kind.noise_ripple.is_zero();
-        for ((power, purity), &hz) in self.powers.iter_mut().zip(&mut self.purities).zip(&self.frequencies) {
+        let channels = self.powers.iter_mut().zip(&mut self.purities).zip(&mut self.amplified);
+        for (((power, purity), amplified), &hz) in channels.zip(&self.frequencies) {
             let ripple = if has_ripple { linear(kind.noise_ripple.at(kind.band, hz)) } else { 1.0 };
             let noisy = *power + noise_per_hz * hz * ripple;
+            *amplified += (noisy - *power) / (*purity * *power);
             (*purity, *power) = (*purity * *power / noisy, noisy);
         }
         self.powers.iter_mut().zip(shape.into_iter().flatten()).for_each(|(power, gain)| *power *= linear(gain));

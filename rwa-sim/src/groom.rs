@@ -1,6 +1,6 @@
 //! Packs small demands onto shared lightpaths.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use gmpls::Switching;
 use rwa_core::{Attachment, Gbps, Metric, NodeId, Request, Scope, Ted};
@@ -54,11 +54,12 @@ impl Groomer {
 
     /// Demands for lightpaths that differ only in their rates are packed, the largest first, each onto the first with room.
     ///
-    /// A demand keeps a lightpath to itself if it has no rate, one above the line rate, or another for the way back.
+    /// A demand keeps a lightpath to itself if it has no rate, one above the line rate or another for the way back,
+    /// or if it must stay apart from another demand.
     pub fn groom(&self, ted: &Ted, demands: &[Demand]) -> Groomed {
         let mut bins = Vec::new();
-        for group in self.groups(ted, demands) {
-            match self.capacity(ted, &demands[group[0]]) {
+        for (capacity, group) in self.groups(ted, demands) {
+            match capacity {
                 Some(capacity) => bins.extend(pack(demands, group, capacity)),
                 None => {
                     bins.push(Bin { origin: group[0], capacity: None, room: 0.0, riders: group, is_in_chain: false })
@@ -82,6 +83,9 @@ impl Groomer {
         let lightpath = |bin: &Bin| {
             let mut lightpath = demands[bin.origin].clone();
             lightpath.request.rate = bin.capacity.or(lightpath.request.rate);
+            for apart in &mut lightpath.apart {
+                apart.demand = rides.get(apart.demand).map_or(apart.demand, |ride| ride[0]);
+            }
             lightpath
         };
         Groomed {
@@ -99,13 +103,15 @@ impl Groomer {
         (is_small && request.reverse_rate.is_none() && is_lightpath(ted, request)).then_some(Gbps(capacity))
     }
 
-    /// The demands that may share lightpaths, and each other one alone.
-    fn groups(&self, ted: &Ted, demands: &[Demand]) -> Vec<Vec<usize>> {
+    /// The demands that may share lightpaths, with the rate of those, and each other one alone.
+    fn groups(&self, ted: &Ted, demands: &[Demand]) -> Vec<(Option<Gbps>, Vec<usize>)> {
+        let apart: HashSet<_> = demands.iter().flat_map(|demand| &demand.apart).map(|apart| apart.demand).collect();
         let lopsided = lopsided_metrics(ted);
-        let (mut groups, mut known) = (Vec::<Vec<usize>>::new(), HashMap::<_, Vec<(Demand, usize)>>::new());
+        let (mut groups, mut known) = (Vec::<(_, Vec<usize>)>::new(), HashMap::<_, Vec<(Demand, usize)>>::new());
         for (index, demand) in demands.iter().enumerate() {
-            if self.capacity(ted, demand).is_none() {
-                groups.push(vec![index]);
+            let capacity = self.capacity(ted, demand).filter(|_| demand.apart.is_empty() && !apart.contains(&index));
+            if capacity.is_none() {
+                groups.push((None, vec![index]));
                 continue;
             }
             let mut kind = demand.clone();
@@ -116,10 +122,10 @@ impl Groomer {
             }
             let kinds = known.entry(ends(&kind)).or_default();
             match kinds.iter().find(|(other, _)| *other == kind) {
-                Some(&(_, group)) => groups[group].push(index),
+                Some(&(_, group)) => groups[group].1.push(index),
                 None => {
                     kinds.push((kind, groups.len()));
-                    groups.push(vec![index]);
+                    groups.push((capacity, vec![index]));
                 }
             }
         }

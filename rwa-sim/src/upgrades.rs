@@ -1,15 +1,16 @@
 //! Finds the links on which one more fibre would place the most blocked demands.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use rayon::prelude::*;
 use rwa_core::{
-    Cause, Component, Direction, Diversity, Engine, Fibre, Link, LinkId, Node, NodeId, Objective, Occupancy, Port,
-    Resource, Synchronised, Ted,
+    Cause, Component, Direction, Engine, Fibre, Link, LinkId, Node, NodeId, Objective, Occupancy, Port, Resource,
+    Route, Ted,
 };
 
 use crate::graph::Graph;
+use crate::plan::Group;
 use crate::{Demand, Plan, Refusal};
 
 /// The most blocked demands that suggest links. Each costs up to four shortest-path trees.
@@ -18,8 +19,8 @@ const MOST_VOTERS: usize = 1000;
 const VOTES_EACH: usize = 16;
 /// The vote for a demand's most promising link.
 const FULL_VOTE: u64 = 1000;
-/// A link's trial ends when so many demands in a row stay blocked.
-const MOST_FAILURES: usize = 48;
+/// A link's trial ends when so many demands stay blocked. Those that it places are few, as they fill the fibre.
+const MOST_FAILURES: usize = 64;
 
 /// What one more fibre on a link would do for a plan.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -31,9 +32,12 @@ pub struct Upgrade {
     pub placed: Vec<usize>,
 }
 
-/// A blocked demand, with its vote for each link that may help it.
+/// The ends of a demand, what it excludes, and whether it needs a second route.
+type Kind = (NodeId, NodeId, Vec<Resource>, bool);
+
+/// Demands that are blocked together, with their vote for each link that may help them.
 struct Blocked {
-    demand: usize,
+    group: Group,
     votes: BTreeMap<LinkId, u64>,
 }
 
@@ -42,7 +46,8 @@ impl Upgrade {
     ///
     /// The same input gives the same ranking, on any number of cores.
     pub fn rank(engine: Engine, demands: &[Demand], plan: &Plan, most_links: usize) -> Vec<Self> {
-        let blocked = if most_links == 0 { Vec::new() } else { blocked(demands, plan) };
+        let is_wanted = most_links > 0 && plan.placements.iter().any(Result::is_err);
+        let blocked = if is_wanted { blocked(demands, plan) } else { Vec::new() };
         if blocked.is_empty() {
             return Vec::new();
         }
@@ -54,7 +59,7 @@ impl Upgrade {
         let mut links: Vec<_> = totals.keys().copied().collect();
         links.sort_by_key(|link| Reverse(totals[link]));
         links.truncate(most_links);
-        let trial = |link| Self { link, placed: try_fibre(engine, &plan.ted, link, demands, &blocked) };
+        let trial = |link| Self { link, placed: try_fibre(engine, &plan.ted, link, &blocked) };
         let mut ranked: Vec<_> =
             links.into_par_iter().with_max_len(1).map(trial).filter(|it| !it.placed.is_empty()).collect();
         ranked.sort_by_key(|it| (Reverse(it.placed.len()), it.link));
@@ -81,37 +86,40 @@ fn crowding(link: &Link, direction: Direction) -> u64 {
     link.fibres.iter().map(of_fibre).min().filter(|_| link.is_up(direction)).unwrap_or(0)
 }
 
-/// The demands that a fibre may help.
+/// The groups that a fibre may help.
 fn blocked(demands: &[Demand], plan: &Plan) -> Vec<Blocked> {
-    let refusals = plan.placements.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref().err()?)));
-    let refusals = refusals.map(|(index, it)| (index, if let Refusal::NoPath(why) = it { Some(why) } else { None }));
-    let refusals: Vec<_> = refusals
-        .filter(|(_, why)| why.is_none_or(|why| !matches!(why.cause, Cause::Disconnected | Cause::Invalid)))
-        .collect();
-    if refusals.is_empty() {
-        return Vec::new();
-    }
+    let why = |demand: usize| if let Err(Refusal::NoPath(why)) = &plan.placements[demand] { Some(why) } else { None };
+    let is_hopeless = |demand| why(demand).is_some_and(|why| matches!(why.cause, Cause::Disconnected | Cause::Invalid));
+    let mut groups = Group::all(demands, Objective::LeastCost);
+    groups
+        .retain(|group| group.members.iter().all(|it| plan.placements[it.demand].is_err() && !is_hopeless(it.demand)));
+
     let (ted, graph) = (&plan.ted, Graph::new(&plan.ted, |_| true));
     let weights: Vec<_> = graph.edges.iter().map(|edge| 1 + crowding(ted.link(edge.link), edge.direction)).collect();
     let graphs = [graph.reversed(), graph];
-    let voters = refusals.par_iter().step_by(refusals.len().div_ceil(MOST_VOTERS));
-    let kind = |demand: &Demand| (demand.request.source.node, demand.request.destination.node, demand.backup.is_some());
-    let cast: Vec<_> = voters.map(|&(index, _)| (index, votes(&graphs, &weights, &demands[index]))).collect();
-    let by_kind: HashMap<_, _> = cast.iter().map(|(index, votes)| (kind(&demands[*index]), votes)).collect();
-    let own = |index| cast.binary_search_by_key(&index, |it| it.0).ok().map(|at| &cast[at].1);
-    let blocked = refusals.iter().map(|&(demand, why)| {
-        let mut votes = own(demand).or(by_kind.get(&kind(&demands[demand])).copied()).cloned().unwrap_or_default();
-        votes.extend(why.and_then(|why| why.link).map(|link| (link, FULL_VOTE)));
-        Blocked { demand, votes }
+    let kind = |Demand { request, backup, apart }: &Demand| {
+        (request.source.node, request.destination.node, request.exclude.clone(), backup.is_some() || !apart.is_empty())
+    };
+    let members = groups.iter().flat_map(|group| &group.members);
+    let kinds = Vec::from_iter(members.map(|it| kind(&demands[it.demand])).collect::<BTreeSet<_>>());
+    let voters = kinds.par_iter().step_by(kinds.len().div_ceil(MOST_VOTERS).max(1));
+    let cast: HashMap<_, _> = voters.map(|kind| (kind, votes(&graphs, &weights, kind))).collect();
+    let blocked = groups.into_iter().map(|group| {
+        let mut votes = BTreeMap::new();
+        for demand in group.members.iter().map(|it| it.demand) {
+            votes.extend(cast.get(&kind(&demands[demand])).into_iter().flatten());
+            votes.extend(why(demand).and_then(|why| why.link).map(|link| (link, FULL_VOTE)));
+        }
+        Blocked { group, votes }
     });
     blocked.collect()
 }
 
 /// A link gains by how much emptier the best route would be if the link were dark. A backup looks beside the first route.
-fn votes([backward, forward]: &[Graph; 2], weights: &[u64], demand: &Demand) -> BTreeMap<LinkId, u64> {
-    let (from, to) = (demand.request.source.node, demand.request.destination.node);
-    let (mut gains, mut closed) = (Vec::new(), demand.request.exclude.clone());
-    for _ in 0..1 + usize::from(demand.backup.is_some()) {
+fn votes([backward, forward]: &[Graph; 2], weights: &[u64], kind: &Kind) -> BTreeMap<LinkId, u64> {
+    let &(from, to, ref excluded, is_diverse) = kind;
+    let (mut gains, mut closed) = (Vec::new(), excluded.clone());
+    for _ in 0..1 + usize::from(is_diverse) {
         let weight = |index: usize| {
             let edge = forward.edges[index];
             let uses = [Resource::Link(edge.link), Resource::Node(edge.head)];
@@ -132,45 +140,28 @@ fn votes([backward, forward]: &[Graph; 2], weights: &[u64], demand: &Demand) -> 
 }
 
 /// The demands that take a new fibre on a link. Those that voted most for it come first.
-fn try_fibre(engine: Engine, ted: &Ted, link: LinkId, demands: &[Demand], blocked: &[Blocked]) -> Vec<usize> {
+fn try_fibre(engine: Engine, ted: &Ted, link: LinkId, blocked: &[Blocked]) -> Vec<usize> {
     let Some(mut ted) = with_fibre(ted, link) else { return Vec::new() };
     let mut order: Vec<_> = blocked.iter().collect();
     order.sort_by_key(|it| Reverse(it.votes.get(&link)));
-    let (mut placed, mut failed) = (Vec::new(), Vec::new());
-    for &Blocked { demand, .. } in order {
+    let takes_link = |routes: &Vec<Route>| routes.iter().flat_map(|route| &route.hops).any(|hop| hop.link == link);
+    let (mut placed, mut failed) = (BTreeSet::new(), Vec::new());
+    for Blocked { group, .. } in order {
         if failed.len() == MOST_FAILURES {
             break;
-        } else if failed.contains(&&demands[demand]) {
+        } else if failed.contains(&&group.set) {
             continue;
         }
-        let set = set_of(&demands[demand]);
-        match engine
-            .compute_set(&ted, &set)
-            .ok()
-            .filter(|routes| routes.iter().flat_map(|it| &it.hops).any(|hop| hop.link == link))
-        {
-            Some(routes) => {
-                set.requests.iter().zip(&routes).for_each(|(request, route)| ted.light(request, route));
-                placed.push(demand);
-                failed.clear();
-            }
-            None => failed.push(&demands[demand]),
+        let Some(routes) = group.compute(engine, &ted, None, &[]).ok().filter(takes_link) else {
+            failed.push(&group.set);
+            continue;
+        };
+        for (member, request, route) in group.paths(&routes) {
+            ted.light(request, route);
+            placed.insert(member.demand);
         }
     }
-    placed.sort_unstable();
-    placed
-}
-
-fn set_of(demand: &Demand) -> Synchronised {
-    let (mut set, mut request) = (Synchronised::default(), demand.request.clone());
-    request.objective = Objective::LeastCost;
-    set.requests = vec![request; 1 + usize::from(demand.backup.is_some())];
-    set.diversity.extend(demand.backup.map(|backup| {
-        let mut diversity = Diversity::default();
-        (diversity.members, diversity.nodes, diversity.srlgs) = (vec![0, 1], backup.nodes, backup.srlgs);
-        diversity
-    }));
-    set
+    placed.into_iter().collect()
 }
 
 /// The TED with a dark fibre in a link, which the nodes at its ends treat as they do the link's first.

@@ -38,7 +38,10 @@ pub use account::Account;
 pub use change::{Change, LinkPort, apply, read_changes};
 pub use format::sets::parse_labels;
 pub use format::{from_json, read_modes, schema, to_json, to_lit_json};
-pub use import::{Demand, Equipment, Format, ImportOptions, Loaded, is_sndlib, read, sndlib_demands, template};
+pub use import::{
+    Demand, Equipment, Format, GnpyLines, GnpyLoad, ImportOptions, Loaded, Reception, is_sndlib, read, sndlib_demands,
+    template,
+};
 pub use load::{LoadError, MAX_FILE_BYTES, load, load_equipment, nsfnet, read_file};
 pub use sheet::{Column, Content, Row, Sheet, Workbook};
 pub use summary::summarize;

@@ -99,3 +99,20 @@ fn a_planned_lightpath_keeps_its_constraints_when_it_moves() {
         "{moved}"
     );
 }
+
+#[test]
+fn shared_backups_take_one_channel_and_are_kept_as_lightpaths() {
+    // The backups of A to B and of C to D both go round the ring, where only the channel 0 is left for them.
+    let mut ring = line_ted();
+    ring["links"][1]["available"] = json!("0");
+    ring["links"].as_array_mut().unwrap().extend([json!({"from": "C", "to": "D"}), json!({"from": "D", "to": "A"})]);
+    let demands = |backup| format!("from,to,backup\nA,B,{backup}\nC,D,\n");
+    assert_eq!(plan(Some(ring.clone()), demands("node"), "-b --backup node").code, Some(1));
+    let run = plan(Some(ring), demands("node+shared"), "-b --backup shared --lightpaths --json");
+    assert_eq!((run.code, each_placed(&report(&run), "/backup/hops/1/label/n")), (Some(0), json!([0, 0])), "{run:?}");
+    let server = Server::builder().ted(&report(&run)["ted"]).start();
+    for name in ["1", "2"] {
+        let lightpath = server.get(&format!("/v1/lightpaths/{name}")).json();
+        assert_eq!((&lightpath["state"], &lightpath["query"]["backup"]), (&json!("up"), &json!(true)));
+    }
+}

@@ -2,6 +2,7 @@
 
 mod constraints;
 mod files;
+mod gnpy;
 mod grooming;
 mod plan;
 mod published;

@@ -10,7 +10,7 @@ use super::demand::Demand;
 pub(super) type Risks = BTreeSet<Resource>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Working,
     Backup,
     SharedBackup,
@@ -18,13 +18,13 @@ pub(super) enum Role {
 
 /// One path. A backup comes straight after its working path.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Member {
+pub(crate) struct Member {
     pub demand: usize,
     pub role: Role,
 }
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Group {
+pub(crate) struct Group {
     /// Its position among the groups.
     pub id: usize,
     pub members: Vec<Member>,

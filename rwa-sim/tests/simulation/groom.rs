@@ -3,7 +3,7 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rwa_core::{Bound, Cost, Gbps, Metric, NodeId, Request, Resource, Ted};
-use rwa_sim::{Backup, Demand, Groomer};
+use rwa_sim::{Apart, Backup, Demand, Groomer};
 use serde_json::json;
 
 use crate::networks::{fixed, mesh, network, request, ted};
@@ -25,6 +25,16 @@ fn the_largest_go_first() {
     let demands = [30.0, 30.0, 70.0, 70.0].map(|gbps| demand(&ted, "AB", gbps));
     assert_eq!(rides(&ted, &demands), [[0], [1], [0], [1]]);
     assert_eq!(rides(&ted, &vec![demand(&ted, "AB", 10.037_273_9); 10]), [[0]; 10]);
+}
+
+#[test]
+fn demands_that_must_stay_apart_keep_their_own_lightpaths() {
+    let ted = ted(&mesh(fixed(8)));
+    let mut demands = vec![demand(&ted, "AB", 10.0); 4];
+    demands[3].apart.push(Apart::new(2));
+    let groomed = Groomer::new(Gbps(100.0)).groom(&ted, &demands);
+    assert_eq!(groomed.rides, [[0], [0], [1], [2]]);
+    assert_eq!(groomed.lightpaths[2].apart, [Apart::new(1)]);
 }
 
 #[test]

@@ -40,7 +40,7 @@ use crate::sheet::{Workbook, no_header};
 use crate::text::decode_with_guess;
 use crate::{bgp_ls, ospf};
 use builder::Builder;
-pub use gnpy::Equipment;
+pub use gnpy::{Equipment, GnpyLines, GnpyLoad, Reception};
 
 /// A TED, and how it came to be.
 #[derive(Debug, Clone)]

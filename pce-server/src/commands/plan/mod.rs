@@ -12,13 +12,15 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyhow::{Context, anyhow};
 use demands::Defaults;
 use files::Files;
 use outcome::Outcome;
 pub use report::write_columns;
-use rwa_core::Gbps;
+use rwa_core::{Gbps, Ted};
 use rwa_sim::{Groomer, Upgrade};
 use search::Search;
+use ted_ingest::GnpyLines;
 use traffic::Traffic;
 
 use super::NO_PATH;
@@ -40,7 +42,7 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The demands: CSV, a workbook, JSON or SNDlib
+    /// The demands: CSV, a workbook, JSON, SNDlib or GNPy's service requests
     #[arg(value_name = "DEMANDS")]
     demands: PathBuf,
     /// A TED file or a topology to import [default: the built-in NSFNET]
@@ -72,17 +74,40 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         groomer.chains = !args.defaults.no_chains;
         groomer
     });
-    let traffic = Traffic::new(&ted, &demands::load(&args.demands, &ted, &args.defaults)?, groomer);
+    let bytes = ted_ingest::read_file(&args.demands)?;
+    let lines = gnpy_lines(&args, &bytes, &ted)?;
+    let orders = demands::read(&bytes, &ted, lines.as_ref(), &args.defaults);
+    let traffic =
+        Traffic::new(&ted, &orders.map_err(|faults| anyhow!("{}: {faults}", args.demands.display()))?, groomer);
     let plan = args.search.plan(&ted, &traffic.paths)?;
     let upgrades = Upgrade::rank(args.search.planner().engine, &traffic.paths, &plan, args.upgrades);
-    report(&args, &Outcome::new(&ted, &traffic, &plan, &upgrades))
+    report(&args, &Outcome::new(&ted, &traffic, &plan, &upgrades), lines)
+}
+
+/// GNPy's requests may name the elements of its lines, and its response lists them.
+fn gnpy_lines(args: &Args, demands: &[u8], ted: &Ted) -> anyhow::Result<Option<GnpyLines>> {
+    let (is_of_gnpy, is_needed) = (demands::is_of_gnpy(demands), args.files.gnpy_response.is_some());
+    anyhow::ensure!(is_of_gnpy || !is_needed, "--gnpy-response needs GNPy's service requests as the demands");
+    let (Some(network), Some(equipment), true) = (&args.ted, &args.reader.grid.equipment, is_of_gnpy) else {
+        return Ok(None);
+    };
+    let lines = GnpyLines::read(&args.reader.bytes(network)?, &ted_ingest::load_equipment(equipment)?, ted);
+    if is_needed {
+        lines.map(Some).context("--gnpy-response needs a file of GNPy's JSON as --ted")
+    } else {
+        Ok(lines.ok())
+    }
 }
 
 /// Every output is tried, so that the plan is not lost with one that fails.
-fn report(args: &Args, outcome @ Outcome { ted, traffic, plan, .. }: &Outcome) -> anyhow::Result<ExitCode> {
+fn report(
+    args: &Args,
+    outcome @ Outcome { ted, traffic, plan, .. }: &Outcome,
+    lines: Option<GnpyLines>,
+) -> anyhow::Result<ExitCode> {
     let has_names = (args.lightpaths || ted.lightpath_count() > 0) && (args.json || args.files.output.is_some());
     let after = if has_names { named::lit(ted, traffic, plan) } else { Ok(plan.ted.clone()) };
-    let mut failures = args.files.write(outcome, after.as_ref().ok());
+    let mut failures = args.files.write(outcome, after.as_ref().ok(), lines);
     let print = || -> anyhow::Result<()> {
         let mut out = std::io::BufWriter::new(std::io::stdout().lock());
         if args.json {

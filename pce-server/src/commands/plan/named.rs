@@ -21,6 +21,8 @@ pub fn lit(ted: &Ted, traffic: &Traffic, plan: &Plan) -> anyhow::Result<Ted> {
         let Ok(placement) = placement else { continue };
         let paths = placement.routes().map(|route| StoredPath::of(ted, &demand.request, route));
         let mut lightpath = Lightpath::new(name, paths.collect());
+        // Only paths that are marked as backups may share labels.
+        lightpath.paths.iter_mut().skip(1).for_each(|path| path.backup = demand.backup.is_some_and(|it| it.shared));
         for number in 2.. {
             if lit.lightpath(&lightpath.name).is_none() && (number == 2 || !given.contains(&lightpath.name)) {
                 break;

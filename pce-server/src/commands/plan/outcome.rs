@@ -39,6 +39,7 @@ pub struct Lit<'a> {
     pub path: usize,
     pub name: &'a str,
     pub is_backup: bool,
+    pub carriers: usize,
     pub request: &'a Request,
     pub route: &'a Route,
 }
@@ -70,10 +71,12 @@ impl<'a> Outcome<'a> {
         let traffic = self.traffic;
         self.placed().flat_map(move |(path, placement)| {
             let (name, request) = (traffic.about[path].name.as_str(), &traffic.paths[path].request);
+            let carriers = traffic.about[path].carriers();
             placement.routes().zip([false, true]).map(move |(route, is_backup)| Lit {
                 path,
                 name,
                 is_backup,
+                carriers,
                 request,
                 route,
             })

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::mem::discriminant;
 
 use gmpls::Label;
-use rwa_core::{LinkId, Route, Ted, Unchecked};
+use rwa_core::{LinkId, Ted, Unchecked};
 use rwa_sim::SpectrumUse;
 use serde_json::{Value, json};
 
-use super::outcome::{Blocked, Outcome, route};
+use super::outcome::{Blocked, Lit, Outcome, route};
 use crate::query::{PathReport, warnings};
 
 /// The most links that the text ranks.
@@ -22,6 +22,9 @@ impl Outcome<'_> {
             let path = |route| PathReport::of(self.ted, &traffic.paths[index].request, route);
             let (name, backup) = (&traffic.about[index].name, placement.backup.as_ref().map(path));
             let mut placed = json!({ "name": name, "working": path(&placement.working), "backup": backup });
+            if traffic.about[index].service.is_some() {
+                placed["carriers"] = json!(traffic.about[index].carriers());
+            }
             if traffic.is_groomed {
                 placed["demands"] = json!(traffic.riders_of(index));
             }
@@ -60,7 +63,7 @@ impl Outcome<'_> {
 
     pub fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
         let (traffic, rate) = (self.traffic, |gbps: Option<f64>| gbps.map_or("-".into(), |gbps| gbps.to_string()));
-        let paths = self.lit().map(|lit| [lit.title(), self.signal(lit.route), route(&lit.report(self.ted))]);
+        let paths = self.lit().map(|lit| [lit.title(), self.signal(&lit), route(&lit.report(self.ted))]);
         write_section(
             out,
             [if traffic.is_groomed { "LIGHTPATH" } else { "DEMAND" }, "SIGNAL", "PATH"],
@@ -122,7 +125,7 @@ impl Outcome<'_> {
     }
 
     /// The mode, and the label of each stretch between converters.
-    fn signal(&self, route: &Route) -> String {
+    fn signal(&self, Lit { route, carriers, .. }: &Lit) -> String {
         let label = |label: Label| match label {
             Label::Flexi { n, width } => format!("n={n} m={}", width.m()),
             _ => format!("n={}", label.n()),
@@ -130,6 +133,7 @@ impl Outcome<'_> {
         let mut words: Vec<_> = route.hops.iter().filter_map(|hop| hop.label).map(label).collect();
         words.dedup();
         words.extend(route.mode.map(|mode| self.ted.modes()[mode.index()].name.clone()));
+        words.extend((*carriers > 1).then(|| format!("{carriers} carriers")));
         if words.is_empty() { "-".into() } else { words.join(", ") }
     }
 }

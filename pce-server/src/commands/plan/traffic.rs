@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rwa_core::{Gbps, NodeId, Ted};
 use rwa_sim::{Demand, Groomer};
 
-use super::demands::{Keys, Order};
+use super::demands::{Keys, Order, Service};
 
 /// Without grooming, each path is one demand.
 #[derive(Debug)]
@@ -24,6 +24,7 @@ pub struct Traffic {
 pub struct About {
     pub name: String,
     pub keys: Arc<Keys>,
+    pub service: Option<Arc<Service>>,
     pub riders: Vec<usize>,
 }
 
@@ -36,6 +37,13 @@ pub struct Rider {
     pub paths: Vec<usize>,
 }
 
+impl About {
+    /// How many signals share the path's slot, each at its rate.
+    pub fn carriers(&self) -> usize {
+        self.service.as_ref().map_or(1, |service| service.carriers.into())
+    }
+}
+
 impl Traffic {
     pub fn new(ted: &Ted, orders: &[Order], groomer: Option<Groomer>) -> Self {
         let demands: Vec<_> = orders.iter().map(|order| order.demand.clone()).collect();
@@ -44,8 +52,8 @@ impl Traffic {
             None => (demands, (0..orders.len()).collect(), (0..orders.len()).map(|own| vec![own]).collect()),
         };
         let about = |&origin: &usize| {
-            let Order { name, keys, .. } = &orders[origin];
-            About { name: name.clone(), keys: Arc::clone(keys), riders: Vec::new() }
+            let Order { name, keys, service, .. } = &orders[origin];
+            About { name: name.clone(), keys: Arc::clone(keys), service: service.clone(), riders: Vec::new() }
         };
         let mut about: Vec<_> = origins.iter().map(about).collect();
         for (rider, paths) in rides.iter().enumerate() {
@@ -55,10 +63,11 @@ impl Traffic {
         let rider = |(Order { name, demand: Demand { request, .. }, .. }, paths): (&Order, Vec<usize>)| Rider {
             name: name.clone(),
             ends: [request.source.node, request.destination.node],
-            rate: request.rate,
+            rate: request.rate.map(|rate| Gbps(rate.0 * about[paths[0]].carriers() as f64)),
             paths,
         };
-        Self { paths, about, riders: orders.iter().zip(rides).map(rider).collect(), is_groomed: groomer.is_some() }
+        let riders = orders.iter().zip(rides).map(rider).collect();
+        Self { paths, about, riders, is_groomed: groomer.is_some() }
     }
 
     /// The names of the demands that ride a path.

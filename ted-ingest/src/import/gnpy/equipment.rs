@@ -65,7 +65,7 @@ impl Equipment {
     }
 }
 
-fn parse(bytes: &[u8]) -> Result<Value, Fault> {
+pub(super) fn parse(bytes: &[u8]) -> Result<Value, Fault> {
     serde_json::from_str(&decode(bytes)?).map_err(|error| syntax_fault(&error))
 }
 

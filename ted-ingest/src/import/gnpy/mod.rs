@@ -7,6 +7,7 @@ mod entry;
 mod equipment;
 mod figures;
 mod library;
+mod lines;
 mod plan;
 mod roadm;
 mod survey;
@@ -17,6 +18,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use chains::{Chain, Element, Kind};
 pub use equipment::Equipment;
+pub use lines::{GnpyLines, GnpyLoad, Reception};
 use rwa_core::{Fault, NodeId, Position};
 use serde_json::Value;
 use survey::Survey;

@@ -20,7 +20,12 @@ impl FromStr for Protection {
                 "link" => {}
                 "node" => backup.nodes = true,
                 "srlg" => backup.srlgs = true,
-                _ => return Err(format!("{text:?} is no kind of backup; use none, link, node, srlg or node+srlg")),
+                "shared" => backup.shared = true,
+                _ => {
+                    return Err(format!(
+                        "{text:?} is no kind of backup; use none, link, node, srlg or node+srlg, perhaps with +shared"
+                    ));
+                }
             }
         }
         Ok(Self(Some(backup)))

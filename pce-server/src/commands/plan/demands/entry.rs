@@ -18,7 +18,7 @@ const MAX_DEMANDS: usize = 100_000;
 const LIKENESS: f64 = 0.85;
 
 /// One demand as a file gives it.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Entry {
     pub place: String,
     pub name: Option<String>,
@@ -74,7 +74,7 @@ impl Entry {
         orders.extend((1..=paths).map(|path| {
             let request = if path % parts as usize == 0 { &last_request } else { &whole_request };
             let name = if paths == 1 { name.clone() } else { format!("{name}/{path}") };
-            Order { name, demand: Demand::new(request.clone(), backup), keys: Arc::clone(&keys) }
+            Order { name, demand: Demand::new(request.clone(), backup), keys: Arc::clone(&keys), service: None }
         }));
         Ok(())
     }
@@ -129,7 +129,7 @@ impl Entry {
         Ok(())
     }
 
-    fn request(&self, ted: &Ted, gbps: Option<f64>) -> Result<Request, Fault> {
+    pub fn request(&self, ted: &Ted, gbps: Option<f64>) -> Result<Request, Fault> {
         let mut keys = self.keys.clone();
         keys.extend(gbps.map(|gbps| ("bandwidth".to_owned(), json!(gbps))));
         let query: Query = serde_path_to_error::deserialize(Value::Object(keys)).map_err(|error| {
@@ -149,11 +149,11 @@ impl Entry {
         Ok(request)
     }
 
-    fn require(&self, holds: bool, otherwise: &str) -> Result<(), Fault> {
+    pub fn require(&self, holds: bool, otherwise: &str) -> Result<(), Fault> {
         if holds { Ok(()) } else { Err(self.fault(otherwise)) }
     }
 
-    fn fault(&self, problem: impl Into<String>) -> Fault {
+    pub fn fault(&self, problem: impl Into<String>) -> Fault {
         Fault::new(&self.place, problem)
     }
 

@@ -1,22 +1,22 @@
-//! Reads a file of demands: CSV, a workbook, JSON or SNDlib.
+//! Reads a file of demands: CSV, a workbook, JSON, SNDlib or GNPy's service requests.
 
 mod backup;
 mod entry;
+mod gnpy;
 mod json;
 mod keys;
 mod sheet;
 
-use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::anyhow;
 use backup::Protection;
 use entry::Entry;
+pub use gnpy::Service;
 pub use keys::Keys;
 use rwa_core::{Fault, Faults, Ted};
 use rwa_sim::Demand;
 use serde_json::json;
-use ted_ingest::{Content, Sheet, Workbook};
+use ted_ingest::{Content, GnpyLines, Sheet, Workbook};
 
 use crate::commands::simulate::positive;
 use crate::query::margin;
@@ -27,7 +27,7 @@ pub struct Defaults {
     /// Paths run both ways, unless a demand says otherwise
     #[arg(short, long)]
     bidirectional: bool,
-    /// Give each demand that does not say a backup, which shares no: link, node, srlg, or node,srlg
+    /// Give each demand that does not say a backup, which shares no: link, node, srlg, or node,srlg; with +shared, backups may share spectrum
     #[arg(long, value_name = "KIND", default_value = "none")]
     backup: Protection,
     /// Carry a larger demand on several paths: as many as it fills at this rate, and one for the rest
@@ -54,23 +54,30 @@ pub struct Order {
     pub demand: Demand,
     /// The query that it stands for, but for its rate and its backup.
     pub keys: Arc<Keys>,
+    /// Its request, if it is one of GNPy.
+    pub service: Option<Arc<Service>>,
 }
 
-pub fn load(path: &Path, ted: &Ted, defaults: &Defaults) -> anyhow::Result<Vec<Order>> {
-    let bytes = ted_ingest::read_file(path)?;
-    read(&bytes, ted, defaults).map_err(|faults| anyhow!("{}: {faults}", path.display()))
+pub fn is_of_gnpy(bytes: &[u8]) -> bool {
+    ted_ingest::decode(bytes).is_ok_and(|text| gnpy::is_requests(&text))
 }
 
-fn read(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<Order>, Faults> {
+pub fn read(bytes: &[u8], ted: &Ted, lines: Option<&GnpyLines>, defaults: &Defaults) -> Result<Vec<Order>, Faults> {
+    let orders = match is_of_gnpy(bytes) {
+        true => gnpy::read(&ted_ingest::decode(bytes)?, ted, lines, defaults)?,
+        false => from_entries(bytes, ted, defaults)?,
+    };
+    if orders.is_empty() { Err(Fault::new("", "the file has no demands").into()) } else { Ok(orders) }
+}
+
+fn from_entries(bytes: &[u8], ted: &Ted, defaults: &Defaults) -> Result<Vec<Order>, Faults> {
     let entries = match Workbook::is_workbook(bytes) {
         true => sheet::read(&Workbook::read(bytes)?.sheet(Content::Demands, &sheet::columns())?, ted)?,
         false => from_text(bytes, ted)?,
     };
     let mut orders = Vec::new();
     all(entries.into_iter().zip(1..).map(|(entry, number)| entry.expand(number, ted, defaults, &mut orders)))?;
-    if orders.is_empty() {
-        return Err(Fault::new("", "the file has no demands").into());
-    }
+
     Ok(orders)
 }
 

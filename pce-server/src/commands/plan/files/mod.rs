@@ -1,5 +1,6 @@
 //! The files that a plan is handed on in.
 
+mod gnpy;
 mod picture;
 mod table;
 mod tables;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use picture::Picture;
 use rwa_core::Ted;
+use ted_ingest::GnpyLines;
 
 use super::outcome::Outcome;
 
@@ -23,6 +25,9 @@ pub struct Files {
     /// Draw the spectrum of each link, as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// For GNPy's service requests, write GNPy's response as JSON
+    #[arg(long, value_name = "FILE", requires_all = ["ted", "equipment"])]
+    pub gnpy_response: Option<PathBuf>,
     /// Write the TED with every path lit
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -30,7 +35,7 @@ pub struct Files {
 
 impl Files {
     /// Writes all that can be written, and returns what failed.
-    pub fn write(&self, outcome: &Outcome, after: Option<&Ted>) -> Vec<anyhow::Error> {
+    pub fn write(&self, outcome: &Outcome, after: Option<&Ted>, lines: Option<GnpyLines>) -> Vec<anyhow::Error> {
         let mut results = Vec::new();
         results.extend(
             self.output.as_ref().zip(after).map(|(path, ted)| write(path, Ok(ted_ingest::to_json(ted).into()))),
@@ -45,11 +50,14 @@ impl Files {
             }
         }
         results.extend(self.plot.as_ref().map(|path| write(path, Ok(Picture::new(outcome).to_string().into()))));
+        results.extend(
+            self.gnpy_response.as_ref().zip(lines).map(|(path, lines)| write(path, gnpy::response(outcome, lines))),
+        );
         results.into_iter().filter_map(Result::err).collect()
     }
 }
 
-pub fn write(path: &Path, content: anyhow::Result<Vec<u8>>) -> anyhow::Result<()> {
+fn write(path: &Path, content: anyhow::Result<Vec<u8>>) -> anyhow::Result<()> {
     content
         .and_then(|content| Ok(std::fs::write(path, content)?))
         .with_context(|| format!("cannot write {}", path.display()))

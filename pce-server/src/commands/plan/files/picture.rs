@@ -67,7 +67,7 @@ impl Picture {
                         is_backup: lit.is_backup,
                     };
                     let thz = [centre - width / 2.0, centre + width / 2.0];
-                    planned.entry((hop.link, hop.fibre)).or_default().push(Block { direction, thz, fill });
+                    add(planned.entry((hop.link, hop.fibre)).or_default(), Block { direction, thz, fill });
                 }
             }
         }
@@ -187,6 +187,16 @@ impl Display for Picture {
 impl Block {
     fn is_lit(&self) -> bool {
         !matches!(self.fill, Fill::Free)
+    }
+}
+
+/// Backups that share a slot are one block, with all their names.
+fn add(blocks: &mut Vec<Block>, new: Block) {
+    match (blocks.iter_mut().find(|known| (known.direction, known.thz) == (new.direction, new.thz)), &new.fill) {
+        (Some(Block { fill: Fill::Path { name, .. }, .. }), Fill::Path { name: more, .. }) => {
+            *name += &format!(", {more}")
+        }
+        _ => blocks.push(new),
     }
 }
 

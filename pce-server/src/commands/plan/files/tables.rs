@@ -49,6 +49,7 @@ fn paths(outcome: &Outcome, lit: &[(PathReport, Lit)]) -> Table {
             path.from.to_string(),
             path.to.to_string(),
             if path.bidirectional { "yes" } else { "no" },
+            lit.carriers,
             path.gbps,
             path.mode.clone(),
             Cell::list(labels.iter().map(|label| f64::from(label.n))),
@@ -69,8 +70,9 @@ fn paths(outcome: &Outcome, lit: &[(PathReport, Lit)]) -> Table {
     });
     #[rustfmt::skip]
     let header = [
-        "name", "role", "from", "to", "bidirectional", "gbps", "mode", "n", "centre_thz", "width_ghz", "route", "hops",
-        "length_km", "delay_us", "regenerators", "converters", "gsnr_db", "required_db", "margin_db", "demands", "unchecked",
+        "name", "role", "from", "to", "bidirectional", "carriers", "gbps", "mode", "n", "centre_thz", "width_ghz",
+        "route", "hops", "length_km", "delay_us", "regenerators", "converters", "gsnr_db", "required_db", "margin_db",
+        "demands", "unchecked",
     ];
     Table::new("Paths", header, rows)
 }
@@ -126,10 +128,11 @@ fn blocked(outcome: &Outcome) -> Table {
 /// What each site needs, by mode. Regenerators and converters count as a pool's do: one for each direction.
 fn sites(outcome: &Outcome) -> Table {
     let (ted, mut counts) = (outcome.ted, BTreeMap::<_, [usize; 3]>::new());
-    for Lit { request, route, .. } in outcome.lit().filter(|lit| lit.route.layer.switching == Switching::Lsc) {
+    for Lit { request, route, carriers, .. } in outcome.lit().filter(|lit| lit.route.layer.switching == Switching::Lsc)
+    {
         let mode = route.mode.map(|mode| ted.modes()[mode.index()].name.as_str());
         for site in outcome.names([request.source.node, request.destination.node]) {
-            counts.entry((site, mode)).or_default()[0] += 1;
+            counts.entry((site, mode)).or_default()[0] += carriers;
         }
         for hop in &route.hops {
             let site = ted.node(ted.link(hop.link).tail(hop.direction).node);
@@ -148,13 +151,13 @@ fn sites(outcome: &Outcome) -> Table {
 /// A row for each direction of each link.
 fn links(outcome: &Outcome) -> Table {
     let mut carried = HashMap::<(LinkId, Direction), (usize, Option<f64>)>::new();
-    for Lit { request, route, .. } in outcome.lit() {
+    for Lit { request, route, carriers, .. } in outcome.lit() {
         for hop in &route.hops {
             let ways =
                 [(hop.direction, request.rate), (hop.direction.opposite(), request.reverse_rate.or(request.rate))];
             for (direction, rate) in ways.into_iter().take(1 + usize::from(request.bidirectional)) {
                 let (paths, gbps) = carried.entry((hop.link, direction)).or_insert((0, Some(0.0)));
-                (*paths, *gbps) = (*paths + 1, gbps.zip(rate).map(|(sum, rate)| sum + rate.0));
+                (*paths, *gbps) = (*paths + 1, gbps.zip(rate).map(|(sum, rate)| sum + rate.0 * carriers as f64));
             }
         }
     }
