@@ -72,6 +72,29 @@ impl LabelSet {
         *self = self.difference(&Self::from(n..=n));
     }
 
+    /// Adds the labels of another set, in place.
+    pub fn insert_all(&mut self, other: &Self) {
+        if other.first_word < self.first_word || other.end_word() > self.end_word() {
+            *self = self.union(other);
+        } else if !other.is_empty() {
+            let own = self.words.to_mut()[(other.first_word - self.first_word) as usize..].iter_mut();
+            own.zip(other.words.iter()).for_each(|(word, more)| *word |= more);
+        }
+    }
+
+    /// Takes out the labels of another set, in place.
+    pub fn remove_all(&mut self, other: &Self) {
+        let (first_word, common) =
+            (self.first_word, self.first_word.max(other.first_word)..self.end_word().min(other.end_word()));
+        if !common.is_empty() {
+            let words = self.words.to_mut();
+            common.for_each(|index| words[(index - first_word) as usize] &= !other.word(index));
+            if [words.first(), words.last()].contains(&Some(&0)) {
+                *self = Self::from_words(first_word..self.end_word(), |index| self.word(index));
+            }
+        }
+    }
+
     /// The labels in either set.
     #[must_use]
     pub fn union(&self, other: &Self) -> Self {

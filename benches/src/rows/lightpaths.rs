@@ -95,9 +95,10 @@ pub fn change(bench: &mut Bench) -> Result<()> {
 /// The two take turns at each link, on one core.
 pub fn failures(bench: &mut Bench) -> Result<()> {
     let (Workload { ted, .. }, _) = carrier(bench)?;
+    let (step, start) = (if bench.settings.quick { 10 } else { 1 }, Instant::now());
     let what_if = WhatIf::sweep(Engine::default(), &ted, &queries);
-    let (mut whole, mut alone, mut affected, mut restored) = (Duration::ZERO, Duration::ZERO, 0, 0);
-    for (link, _) in ted.links().step_by(if bench.settings.quick { 10 } else { 1 }) {
+    let (mut whole, mut alone, mut affected, mut restored) = (start.elapsed() / step, Duration::ZERO, 0, 0);
+    for (link, _) in ted.links().step_by(step as usize) {
         let start = Instant::now();
         let fates = what_if.fail(&[Resource::Link(link)])?.affected.into_iter().map(|it| it.fate);
         let counts = (fates.len(), fates.filter(|fate| matches!(fate, Fate::Restored(_))).count());

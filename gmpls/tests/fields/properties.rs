@@ -77,6 +77,13 @@ proptest! {
         let [a, b] = [&one, &other].map(|model| model.iter().copied().collect::<LabelSet>());
         let same = |set: LabelSet, model: BTreeSet<i16>| set.iter().eq(model.iter().copied()) && set == model.into_iter().collect();
         prop_assert!(same(a.union(&b), &one | &other));
+        let (mut more, mut fewer) = (a.clone(), a.clone());
+        more.insert_all(&b);
+        fewer.remove_all(&b);
+        prop_assert!(same(more.clone(), &one | &other) && same(fewer.clone(), &one - &other));
+        fewer.insert_all(&a.intersection(&b));
+        more.remove_all(&a);
+        prop_assert!(same(fewer, one.clone()) && same(more, &other - &one));
         prop_assert!(same(a.intersection(&b), &one & &other));
         prop_assert!(same(a.difference(&b), &one - &other));
         prop_assert_eq!((a.len(), a.first(), a.last()), (one.len(), one.first().copied(), one.last().copied()));

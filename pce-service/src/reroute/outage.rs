@@ -5,6 +5,29 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 use rwa_core::{Direction, Faults, FibreId, LinkId, Placed, Request, Resource, Route, Ted};
 
+/// [`Ted::lightpaths_on`] for every link, at the cost of one pass.
+#[derive(Debug)]
+pub(super) struct ByLink<'a>(Vec<Vec<&'a Placed>>);
+
+impl<'a> ByLink<'a> {
+    pub fn of(ted: &'a Ted) -> Self {
+        let mut all = vec![Vec::<&Placed>::new(); ted.links().len()];
+        for placed in ted.lightpaths() {
+            for hop in placed.paths.iter().flat_map(|(_, route)| &route.hops) {
+                let own = &mut all[hop.link.index()];
+                if own.last().is_none_or(|&last| !std::ptr::eq(last, placed)) {
+                    own.push(placed);
+                }
+            }
+        }
+        Self(all)
+    }
+
+    pub fn on(&self, link: LinkId) -> &[&'a Placed] {
+        &self.0[link.index()]
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Outage<'a> {
     ted: &'a Ted,
@@ -18,7 +41,7 @@ pub(super) struct Outage<'a> {
 }
 
 impl<'a> Outage<'a> {
-    pub fn new(ted: &'a Ted, failed: &[Resource]) -> Self {
+    pub fn new(ted: &'a Ted, by_link: &ByLink<'a>, failed: &[Resource]) -> Self {
         let (links, carriers, hit) = Default::default();
         let mut outage = Self { ted, failed: failed.iter().copied().collect(), links, carriers, hit };
         for resource in failed {
@@ -35,7 +58,7 @@ impl<'a> Outage<'a> {
         }
         let mut waiting = Vec::from_iter(outage.links.iter().copied());
         while let Some(link) = waiting.pop() {
-            for placed in ted.lightpaths_on(link) {
+            for &placed in by_link.on(link) {
                 if placed.paths.iter().any(|(request, route)| outage.cuts_path(request, route))
                     && outage.hit.insert(&placed.lightpath.name, placed).is_none()
                 {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rwa_core::{Claim, Direction, Engine, Faults, Gbps, LinkId, NodeId, Placed, Request, Resource, Route, Ted, check};
 
 use super::order::Heights;
-use super::outage::Outage;
+use super::outage::{ByLink, Outage};
 use super::riders::ruled_out_by_riders;
 use super::wanted::{Obstacle, Queries, Wanted};
 use crate::path::Path;
@@ -77,6 +77,7 @@ pub struct WhatIf<'a> {
     queries: Queries<'a>,
     is_sweep: bool,
     heights: Heights,
+    by_link: ByLink<'a>,
     /// What the backups take that carry traffic before any failure, by name.
     switched: Vec<(&'a str, Claim)>,
     wanted: Mutex<FxHashMap<&'a str, Arc<Result<Wanted, Obstacle>>>>,
@@ -101,7 +102,17 @@ impl<'a> WhatIf<'a> {
         };
         let switched = ted.lightpaths().flat_map(in_use).collect();
         let (wanted, prepared) = Default::default();
-        Self { engine, ted, queries, is_sweep: false, heights: Heights::of(ted), switched, wanted, prepared }
+        Self {
+            engine,
+            ted,
+            queries,
+            is_sweep: false,
+            heights: Heights::of(ted),
+            by_link: ByLink::of(ted),
+            switched,
+            wanted,
+            prepared,
+        }
     }
 
     /// For many failures, which share the engine's tables. The outcomes are the same, without explanations.
@@ -114,7 +125,7 @@ impl<'a> WhatIf<'a> {
     /// The restored paths fit together, and may take what the failed paths took. The lower layers are placed first, and
     /// each by setup priority, then by falling rate, then by name.
     pub fn fail(&self, failed: &[Resource]) -> Result<Impact<'a>, Faults> {
-        let outage = Outage::new(self.ted, failed);
+        let outage = Outage::new(self.ted, &self.by_link, failed);
         let with_wanted = |layer: Vec<&'a Placed>| layer.into_iter().map(|it| (it, self.wanted(it))).collect();
         let layers: Vec<Vec<_>> =
             self.heights.layers(outage.hit.values().copied()).into_iter().map(with_wanted).collect();
@@ -241,7 +252,7 @@ impl<'a> Trial<'_, 'a> {
         claims.retain(|claim| !matches!(claim, Claim::Labels { link, .. } if self.retuned.contains(link)));
         if request.backup {
             self.lifted.insert((&placed.lightpath.name, path));
-            for other in route.hops.iter().flat_map(|hop| ted.lightpaths_on(hop.link)) {
+            for other in route.hops.iter().flat_map(|hop| self.what_if.by_link.on(hop.link)) {
                 for (path, (request, route)) in other.paths.iter().enumerate() {
                     if request.backup && !self.lifted.contains(&(other.lightpath.name.as_str(), path)) {
                         let theirs = route.claims(ted, request);

@@ -166,7 +166,7 @@ impl Ted {
         let all_links = (0..ted.links().len() as u32).map(LinkId).filter(|_| !overlay.advertised.is_empty());
         let all_nodes = (0..ted.nodes().len() as u32).map(NodeId).filter(|_| !overlay.advertised.is_empty());
         let (mut links, mut nodes) = (BTreeSet::from_iter(all_links), BTreeSet::from_iter(all_nodes));
-        for (site, _) in overlay.uses.all() {
+        for site in overlay.uses.sites() {
             match site {
                 Site::Link(link, _) => links.insert(link),
                 Site::Node(node) => nodes.insert(node),

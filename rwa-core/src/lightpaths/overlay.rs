@@ -78,7 +78,7 @@ impl Overlay {
             let port = *advertisement.ports[end].get_or_insert_with(|| {
                 let linked = self.declared.attachments(node).iter().map(|it| it.port);
                 let stated = stated.range((node, Port(0))..=(node, Port(u32::MAX))).map(|&(_, port)| port);
-                let ends = self.uses.at(Site::Node(node)).iter().filter_map(|used| match used.claim {
+                let ends = self.uses.at(Site::Node(node)).filter_map(|used| match used.claim {
                     Some(Claim::Port { port, .. }) => Some(port),
                     _ => None,
                 });
@@ -124,7 +124,7 @@ impl Overlay {
 
     /// Adds the ports of slot channels to the node's matrices and pools.
     pub(super) fn join_links(&self, id: NodeId, node: &mut Node) {
-        let passing = self.uses.at(Site::Node(id)).iter().filter(|used| used.claim.is_none());
+        let passing = self.uses.at(Site::Node(id)).filter(|used| used.claim.is_none());
         let mut links: Vec<_> =
             passing.filter_map(|used| self.by_name.get(&used.name)).filter(|it| it.link.is_some()).collect();
         links.sort_by_key(|placed| placed.link);
@@ -163,7 +163,7 @@ impl Overlay {
     pub(super) fn insert(&mut self, mut placed: Placed) -> Option<Clash> {
         let (name, mut clash) = (Arc::<str>::from(placed.lightpath.name.as_str()), None);
         for (site, is_backup, claim) in self.sites(&placed) {
-            let new = Use { name: name.clone(), is_backup, claim };
+            let new = Use::new(name.clone(), is_backup, claim);
             if clash.is_none() && placed.broken.is_none() {
                 let counts = |used: &Use| {
                     let Some(other) = self.by_name.get(&used.name) else { return true };
@@ -212,12 +212,12 @@ impl Overlay {
         let (unlit, uses) = (self.link(id), self.uses.at(Site::Link(id, Some(fibre_id))));
         fibre.clone_from(&unlit.fibres[fibre_id.index()]);
         if unlit.band.is_none() {
-            fibre.busy |= uses.iter().any(|used| used.claim.is_some());
-            fibre.carries_lsps = uses.iter().any(|used| used.claim.is_none());
+            fibre.busy |= uses.clone().any(|used| used.claim.is_some());
+            fibre.carries_lsps = uses.clone().any(|used| used.claim.is_none());
             return;
         }
         for way in Direction::BOTH {
-            let taken = uses.iter().filter_map(move |used| match &used.claim {
+            let taken = uses.clone().filter_map(move |used| match &used.claim {
                 Some(Claim::Labels { direction, labels, .. }) if *direction == way => Some(labels),
                 _ => None,
             });
@@ -233,13 +233,13 @@ impl Overlay {
         (link.forward, link.reverse) = (unlit.forward.clone(), unlit.reverse.clone());
         // What is left by a feed's count is the lesser of that and the capacity less the lightpaths.
         let is_counted = self.is_counted && unlit.carrier.is_none();
-        let takes_bandwidth = uses.iter().any(|used| matches!(used.claim, Some(Claim::Bandwidth { .. })));
+        let takes_bandwidth = uses.clone().any(|used| matches!(used.claim, Some(Claim::Bandwidth { .. })));
         for way in link.reverse.iter_mut().chain([&mut link.forward]).filter(|_| takes_bandwidth) {
             if is_counted || way.unreserved.is_none() {
                 way.unreserved = way.reservable.map(|all| Box::new([all; 8])).or(way.unreserved.take());
             }
         }
-        uses.iter().filter_map(|used| used.claim.as_ref()).for_each(|claim| claim.act_on_link(link, Action::Take));
+        uses.clone().filter_map(|used| used.claim.as_ref()).for_each(|claim| claim.act_on_link(link, Action::Take));
         let ways = link.reverse.iter_mut().zip(&unlit.reverse).chain([(&mut link.forward, &unlit.forward)]);
         for (own, counted) in
             ways.filter(|_| is_counted).filter_map(|(own, it)| own.unreserved.as_mut().zip(it.unreserved.as_ref()))
@@ -252,7 +252,7 @@ impl Overlay {
     pub(super) fn lit_link(&self, id: LinkId) -> Link {
         let mut link = self.link(id).clone();
         let fibres = (0..link.fibres.len() as u16).map(|fibre| Some(FibreId(fibre)));
-        for part in fibres.chain([None]).filter(|&part| !self.uses.at(Site::Link(id, part)).is_empty()) {
+        for part in fibres.chain([None]).filter(|&part| self.uses.at(Site::Link(id, part)).next().is_some()) {
             self.light_link(id, part, &mut link);
         }
         link
@@ -263,7 +263,7 @@ impl Overlay {
         let mut node = declared.clone();
         self.join_links(id, &mut node);
         node.pools.iter_mut().filter(|_| self.is_counted).for_each(|pool| pool.used = 0);
-        let claims = self.uses.at(Site::Node(id)).iter().filter_map(|used| used.claim.as_ref());
+        let claims = self.uses.at(Site::Node(id)).filter_map(|used| used.claim.as_ref());
         claims.for_each(|claim| claim.act_on_node(&mut node, grid, Action::Take));
         node.pools
             .iter_mut()

@@ -29,7 +29,7 @@ impl Overlay {
     }
 
     fn beyond_the_count(&self, request: &Request, claim: &Claim) -> Option<String> {
-        let claims = || self.uses.at(Site::of(claim)).iter().filter_map(|used| used.claim.as_ref());
+        let claims = || self.uses.at(Site::of(claim)).filter_map(|used| used.claim.as_ref());
         match *claim {
             Claim::Labels { link, fibre, direction, ref labels } => {
                 let spectrum = self.link(link).fibres[fibre.index()].spectrum(direction);

@@ -63,8 +63,8 @@ impl Spectrum {
     pub fn occupy(&mut self, labels: &LabelSet) {
         let mut gone = labels.clone();
         match &mut self.occupancy {
-            Occupancy::Used(used) => *used = used.union(labels),
-            Occupancy::Available(available) => *available = available.difference(labels),
+            Occupancy::Used(used) => used.insert_all(labels),
+            Occupancy::Available(available) => available.remove_all(labels),
             Occupancy::Counts(counts) => {
                 for n in labels.iter() {
                     match counts.get_mut(&n) {
@@ -83,8 +83,8 @@ impl Spectrum {
     /// Frees labels, at every priority. In a summary, each count rises by one.
     pub fn release(&mut self, labels: &LabelSet) {
         match &mut self.occupancy {
-            Occupancy::Used(used) => *used = used.difference(labels),
-            Occupancy::Available(available) => *available = available.union(labels),
+            Occupancy::Used(used) => used.remove_all(labels),
+            Occupancy::Available(available) => available.insert_all(labels),
             Occupancy::Counts(counts) => {
                 for n in labels.iter() {
                     counts.entry(n).and_modify(|count| *count = count.saturating_add(1)).or_insert(1);

@@ -1,12 +1,16 @@
 //! Which lightpath takes what, and when two may not.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use gmpls::Label;
+use rustc_hash::FxBuildHasher;
 
 use crate::chunked::Chunked;
 use crate::rules::add_drop_labels;
 use crate::{Claim, FibreId, Gbps, LinkId, NodeId, Occupancy, Ted};
+
+const USES_PER_BATCH: usize = 12;
 
 /// Where claims meet. Each holds few, however many lightpaths there are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,21 +31,33 @@ impl Site {
 }
 
 /// One claim of a lightpath; without one, that it passes the site. Only a packet or TDM LSP passes a fibre so.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Use {
     pub name: Arc<str>,
+    /// Tells most names apart without reading them.
+    tag: u32,
     pub is_backup: bool,
     pub claim: Option<Claim>,
 }
 
-/// The sites of one node or link that are in use, each with its uses.
-type Sites = Vec<(Site, Arc<Vec<Arc<Use>>>)>;
+impl Use {
+    pub fn new(name: Arc<str>, is_backup: bool, claim: Option<Claim>) -> Self {
+        Self { tag: tag(&name), name, is_backup, claim }
+    }
+}
+
+fn tag(name: &str) -> u32 {
+    FxBuildHasher.hash_one(name) as u32
+}
+
+/// Some uses of one site. A change copies one batch, and the list of them.
+type Batch = (Site, Arc<Vec<Use>>);
 
 /// A clone is cheap, and shares all sites that do not change.
 #[derive(Debug, Clone)]
 pub(crate) struct Uses {
     /// By node, and then by link.
-    places: Chunked<Option<Arc<Sites>>>,
+    places: Chunked<Option<Arc<Vec<Batch>>>>,
     nodes: usize,
 }
 
@@ -57,44 +73,48 @@ impl Uses {
         }
     }
 
-    fn sites(&self, place: usize) -> impl Iterator<Item = (Site, &[Arc<Use>])> {
-        self.places[place].as_deref().map_or(&[][..], Vec::as_slice).iter().map(|(site, uses)| (*site, &uses[..]))
+    fn batches(&self, place: usize) -> &[Batch] {
+        self.places[place].as_deref().map_or(&[], Vec::as_slice)
     }
 
-    pub fn at(&self, site: Site) -> &[Arc<Use>] {
-        self.sites(self.place(site)).find(|&(own, _)| own == site).map_or(&[], |(_, uses)| uses)
+    pub fn at(&self, site: Site) -> impl Iterator<Item = &Use> + Clone {
+        self.batches(self.place(site)).iter().filter(move |(own, _)| *own == site).flat_map(|(_, uses)| uses.iter())
     }
 
     pub fn on_link(&self, link: LinkId) -> impl Iterator<Item = &Use> {
-        self.sites(self.place(Site::Link(link, None))).flat_map(|(_, uses)| uses).map(|used| &**used)
+        self.batches(self.place(Site::Link(link, None))).iter().flat_map(|(_, uses)| uses.iter())
     }
 
-    pub fn all(&self) -> impl Iterator<Item = (Site, &[Arc<Use>])> {
-        (0..self.places.len()).flat_map(|place| self.sites(place))
+    /// Those in use, some perhaps twice.
+    pub fn sites(&self) -> impl Iterator<Item = Site> {
+        (0..self.places.len()).flat_map(|place| self.batches(place)).map(|&(site, _)| site)
     }
 
     pub fn add(&mut self, site: Site, used: Use) {
-        let sites = Arc::make_mut(self.places.get_mut(self.place(site)).get_or_insert_default());
-        match sites.iter_mut().find(|(own, _)| *own == site) {
-            Some((_, uses)) => Arc::make_mut(uses).push(used.into()),
-            None => sites.push((site, Arc::new(vec![used.into()]))),
+        let batches = Arc::make_mut(self.places.get_mut(self.place(site)).get_or_insert_default());
+        match batches.iter_mut().find(|(own, uses)| *own == site && uses.len() < USES_PER_BATCH) {
+            Some((_, uses)) => Arc::make_mut(uses).push(used),
+            None => batches.push((site, Arc::new(vec![used]))),
         }
     }
 
     /// Takes out all that a lightpath has there.
     pub fn remove(&mut self, site: Site, name: &str) {
-        let Some(sites) = self.places.get_mut(self.place(site)).as_mut().map(Arc::make_mut) else { return };
-        sites.retain_mut(|(own, uses)| {
-            if *own == site {
-                Arc::make_mut(uses).retain(|used| *used.name != *name);
+        let Some(batches) = self.places.get_mut(self.place(site)).as_mut().map(Arc::make_mut) else { return };
+        let tag = tag(name);
+        let is_own = |used: &Use| used.tag == tag && *used.name == *name;
+        batches.retain_mut(|(own, uses)| {
+            if *own != site || !uses.iter().any(is_own) {
+                return true;
             }
-            *own != site || !uses.is_empty()
+            *uses = Arc::new(uses.iter().filter(|used| !is_own(used)).cloned().collect());
+            !uses.is_empty()
         });
     }
 
     /// A use that leaves no room for another, among those that `counts`, and what both want. Nothing is in use in `idle`.
     pub fn rival(&self, idle: &Ted, site: Site, new: &Use, counts: impl Fn(&Use) -> bool) -> Option<(&Use, Claim)> {
-        let mut others = self.at(site).iter().map(|used| &**used);
+        let mut others = self.at(site);
         let claim = match (&new.claim, site) {
             (None | Some(Claim::GreyFibre { .. }), Site::Link(link, Some(fibre))) => {
                 let rival = others.find(|used| (new.claim.is_some() || used.claim.is_some()) && counts(used));
