@@ -19,7 +19,7 @@ use overlay::make_idle;
 pub use placed::State;
 
 use crate::model::composed;
-use crate::ted::{Overlay, Site};
+use crate::ted::{Action, Overlay, Site};
 use crate::{Lightpath, LinkId, NodeId, Placed, Port, StoredPath, Ted};
 
 const MAX_LIGHTPATHS: usize = 1_000_000;
@@ -188,21 +188,30 @@ impl Ted {
             None if !changes_links => Overlay::new(self.without_tables(), Vec::new(), |_| false, false).0,
             _ => return self.put_afresh(name, lightpath),
         };
-        let mut changed = Vec::from_iter(overlay.remove(name));
+        let old = overlay.remove(name);
+        let mut steps: Vec<_> = old.iter().flat_map(|it| overlay.sites(it)).map(|it| (Action::GiveBack, it)).collect();
         if let Some(lightpath) = lightpath {
             let placed = Placed::new(&overlay.idle, lightpath.into());
             placed.broken.clone().map_or(Ok(()), |why| Err(LightpathError::Unfit(name.to_owned(), why)))?;
             overlay.insert(placed.clone()).map_or(Ok(()), |clash| Err(LightpathError::Clash(clash.into())))?;
-            let lacking = overlay.overbooked_by(&placed, changed.first());
+            let lacking = overlay.overbooked_by(&placed, old.as_ref());
             lacking.map_or(Ok(()), |why| Err(LightpathError::Unfit(name.to_owned(), why)))?;
-            changed.push(placed);
+            steps.extend(overlay.sites(&placed).into_iter().map(|it| (Action::Take, it)));
         }
-        let sites: BTreeSet<_> = changed.iter().flat_map(|it| overlay.sites(it)).map(|(site, ..)| site).collect();
-        for site in sites {
-            match site {
+        steps.sort_by_key(|&(_, (site, ..))| site);
+        for steps in steps.chunk_by(|one, other| one.1.0 == other.1.0) {
+            match steps[0].1.0 {
                 Site::Link(id, part) => {
                     let mut link = self.link(id).clone();
-                    overlay.light_link(id, part, &mut link);
+                    if steps
+                        .iter()
+                        .all(|(action, (_, is_backup, claim))| overlay.acts_alone(*action, *is_backup, claim.as_ref()))
+                    {
+                        let claims = steps.iter().filter_map(|(action, (.., claim))| Some((*action, claim.as_ref()?)));
+                        claims.for_each(|(action, claim)| claim.act_on_link(&mut link, action));
+                    } else {
+                        overlay.light_link(id, part, &mut link);
+                    }
                     self.swap_link(id, link);
                 }
                 Site::Node(id) => self.swap_node(id, overlay.lit_node(id)),

@@ -25,7 +25,8 @@ impl Overlay {
         let idle = Ted::new(network.clone()).unwrap_or_else(|_| declared.clone());
         let most_links = network.links.len() + waiting.iter().filter(|it| it.advertisement.is_some()).count();
         let (uses, (advertised, by_name)) = (Uses::new(network.nodes.len(), most_links), Default::default());
-        let mut overlay = Self { declared, idle, advertised, by_name, uses, has_clashes: false, is_counted };
+        let mut overlay =
+            Self { declared, idle, advertised, by_name, uses, has_clashes: false, has_broken: false, is_counted };
 
         let (mut clashes, mut ports) = (Vec::new(), overlay.stated_ports(&waiting));
         waiting.sort_by(|one, other| (one.was_broken, &one.name).cmp(&(other.was_broken, &other.name)));
@@ -110,6 +111,7 @@ impl Overlay {
             placed.link = Some(LinkId((self.declared.links().len() + self.advertised.len()) as u32));
             Arc::make_mut(&mut self.advertised).push(link.clone());
         }
+        self.has_broken |= placed.broken.is_some();
         self.by_name.insert_mut(name.into(), placed);
         link
     }
@@ -163,7 +165,7 @@ impl Overlay {
     pub(super) fn insert(&mut self, mut placed: Placed) -> Option<Clash> {
         let (name, mut clash) = (Arc::<str>::from(placed.lightpath.name.as_str()), None);
         for (site, is_backup, claim) in self.sites(&placed) {
-            let new = Use::new(name.clone(), is_backup, claim);
+            let new = Use { name: name.clone(), is_backup, claim };
             if clash.is_none() && placed.broken.is_none() {
                 let counts = |used: &Use| {
                     let Some(other) = self.by_name.get(&used.name) else { return true };
@@ -177,6 +179,7 @@ impl Overlay {
         }
         self.has_clashes |= clash.is_some();
         placed.broken = placed.broken.or(clash.as_ref().map(Clash::to_string));
+        self.has_broken |= placed.broken.is_some();
         self.by_name.insert_mut(name, placed);
         clash
     }
@@ -198,6 +201,18 @@ impl Overlay {
         };
         let (one, other) = (risks(one), risks(other));
         !one.is_empty() && !other.is_empty() && one.is_disjoint(&other)
+    }
+
+    /// Whether a claim can be taken of the lit link, or given back, without a look at the other claims there.
+    pub(super) fn acts_alone(&self, action: Action, is_backup: bool, claim: Option<&Claim>) -> bool {
+        let Some(&Claim::Labels { link, fibre, direction, ref labels }) = claim else { return false };
+        let is_all_its_own = |unlit: &Spectrum| match &unlit.occupancy {
+            _ if is_backup || self.has_broken || unlit.by_priority.is_some() => false,
+            Occupancy::Used(used) => labels.is_disjoint(used),
+            Occupancy::Available(available) => labels.is_subset(available),
+            Occupancy::Counts(_) => false,
+        };
+        action == Action::Take || is_all_its_own(self.link(link).fibres[fibre.index()].spectrum(direction))
     }
 
     /// Puts one fibre of a link, or its bandwidth, as it is with its lightpaths.

@@ -21,6 +21,8 @@ pub(crate) struct Overlay {
     pub uses: Uses,
     /// Whether some lightpath is broken by another, and so may mend when that one goes.
     pub has_clashes: bool,
+    /// Whether one has been broken. What that takes may be another's too.
+    pub has_broken: bool,
     /// Whether the declared counts are a feed's, which include the lightpaths.
     pub is_counted: bool,
 }

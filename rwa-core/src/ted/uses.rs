@@ -10,7 +10,7 @@ use crate::chunked::Chunked;
 use crate::rules::add_drop_labels;
 use crate::{Claim, FibreId, Gbps, LinkId, NodeId, Occupancy, Ted};
 
-const USES_PER_BATCH: usize = 12;
+const USES_PER_BATCH: usize = 8;
 
 /// Where claims meet. Each holds few, however many lightpaths there are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,24 +34,22 @@ impl Site {
 #[derive(Debug, Clone)]
 pub(crate) struct Use {
     pub name: Arc<str>,
-    /// Tells most names apart without reading them.
-    tag: u32,
     pub is_backup: bool,
     pub claim: Option<Claim>,
 }
 
-impl Use {
-    pub fn new(name: Arc<str>, is_backup: bool, claim: Option<Claim>) -> Self {
-        Self { tag: tag(&name), name, is_backup, claim }
-    }
-}
-
-fn tag(name: &str) -> u32 {
-    FxBuildHasher.hash_one(name) as u32
-}
-
 /// Some uses of one site. A change copies one batch, and the list of them.
-type Batch = (Site, Arc<Vec<Use>>);
+#[derive(Debug, Clone)]
+struct Batch {
+    site: Site,
+    /// The [`mark`] of each of its names, so that few batches are read in vain.
+    marks: u64,
+    uses: Arc<[Use]>,
+}
+
+fn mark(name: &str) -> u64 {
+    1 << (FxBuildHasher.hash_one(name) % 64)
+}
 
 /// A clone is cheap, and shares all sites that do not change.
 #[derive(Debug, Clone)]
@@ -78,38 +76,43 @@ impl Uses {
     }
 
     pub fn at(&self, site: Site) -> impl Iterator<Item = &Use> + Clone {
-        self.batches(self.place(site)).iter().filter(move |(own, _)| *own == site).flat_map(|(_, uses)| uses.iter())
+        self.batches(self.place(site)).iter().filter(move |batch| batch.site == site).flat_map(|batch| &*batch.uses)
     }
 
     pub fn on_link(&self, link: LinkId) -> impl Iterator<Item = &Use> {
-        self.batches(self.place(Site::Link(link, None))).iter().flat_map(|(_, uses)| uses.iter())
+        self.batches(self.place(Site::Link(link, None))).iter().flat_map(|batch| &*batch.uses)
     }
 
     /// Those in use, some perhaps twice.
     pub fn sites(&self) -> impl Iterator<Item = Site> {
-        (0..self.places.len()).flat_map(|place| self.batches(place)).map(|&(site, _)| site)
+        (0..self.places.len()).flat_map(|place| self.batches(place)).map(|batch| batch.site)
     }
 
     pub fn add(&mut self, site: Site, used: Use) {
         let batches = Arc::make_mut(self.places.get_mut(self.place(site)).get_or_insert_default());
-        match batches.iter_mut().find(|(own, uses)| *own == site && uses.len() < USES_PER_BATCH) {
-            Some((_, uses)) => Arc::make_mut(uses).push(used),
-            None => batches.push((site, Arc::new(vec![used]))),
+        let marks = mark(&used.name);
+        match batches.iter_mut().find(|batch| batch.site == site && batch.uses.len() < USES_PER_BATCH) {
+            Some(batch) => {
+                *batch = Batch {
+                    site,
+                    marks: batch.marks | marks,
+                    uses: batch.uses.iter().cloned().chain([used]).collect(),
+                };
+            }
+            None => batches.push(Batch { site, marks, uses: [used].into() }),
         }
     }
 
     /// Takes out all that a lightpath has there.
     pub fn remove(&mut self, site: Site, name: &str) {
         let Some(batches) = self.places.get_mut(self.place(site)).as_mut().map(Arc::make_mut) else { return };
-        let tag = tag(name);
-        let is_own = |used: &Use| used.tag == tag && *used.name == *name;
-        batches.retain_mut(|(own, uses)| {
-            if *own != site || !uses.iter().any(is_own) {
-                return true;
-            }
-            *uses = Arc::new(uses.iter().filter(|used| !is_own(used)).cloned().collect());
-            !uses.is_empty()
-        });
+        let own = mark(name);
+        for batch in batches.iter_mut().filter(|batch| batch.site == site && batch.marks & own != 0) {
+            let others = || batch.uses.iter().filter(|used| *used.name != *name);
+            let marks = others().fold(0, |marks, used| marks | mark(&used.name));
+            *batch = Batch { site, marks, uses: others().cloned().collect() };
+        }
+        batches.retain(|batch| !batch.uses.is_empty());
     }
 
     /// A use that leaves no room for another, among those that `counts`, and what both want. Nothing is in use in `idle`.

@@ -133,3 +133,17 @@ fn a_name_is_the_same_however_its_accents_are_encoded() {
     ["rider", apart].into_iter().for_each(|name| lit.remove_lightpath(name).unwrap());
     assert_eq!(lit.lightpath_count(), 0);
 }
+
+#[test]
+fn one_that_goes_leaves_what_another_or_unknown_light_has_too() {
+    let mut network = chain(2, GHZ_50, 0..=7);
+    network.links[0].fibres[0].forward.occupancy = Occupancy::Used((5..=5).into());
+    let free = |ted: &Ted| ted.link(LinkId(0)).fibres[0].forward.free(network.band.as_ref().unwrap()).to_string();
+    let [over, own] = [("over", 5), ("own", 1)].map(|(name, n)| wave(name, &[Some(n)]));
+    let broken = wave("broken", &[Some(1), Some(1)]);
+    for (all, left) in [(vec![over.clone(), own.clone()], "0..4,6..7"), (vec![over, own, broken], "0,2..4,6..7")] {
+        let mut lit = ted(&network).with_lightpaths(Vec::new(), all).unwrap();
+        ["over", "own"].into_iter().for_each(|name| lit.remove_lightpath(name).unwrap());
+        assert_eq!(free(&lit), left);
+    }
+}
