@@ -70,6 +70,9 @@ pub struct Impact<'a> {
     pub ted: Ted,
 }
 
+/// The source of a request, the bits of its rate, and its width.
+type Kind = (NodeId, Option<u64>, Option<Width>);
+
 /// Tries failures on one TED. Any number of threads may share it.
 pub struct WhatIf<'a> {
     engine: Engine,
@@ -81,8 +84,8 @@ pub struct WhatIf<'a> {
     /// What the backups take that carry traffic before any failure, by name.
     switched: Vec<(&'a str, Claim)>,
     wanted: Mutex<FxHashMap<&'a str, Arc<Result<Wanted, Obstacle>>>>,
-    /// The sources, rates and widths for which a sweep has had the engine build its tables.
-    prepared: Mutex<FxHashSet<(NodeId, Option<u64>, Option<Width>)>>,
+    /// Those for which a sweep has had the engine build its tables.
+    prepared: Mutex<FxHashSet<Kind>>,
 }
 
 impl fmt::Debug for WhatIf<'_> {
