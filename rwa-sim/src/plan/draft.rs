@@ -46,8 +46,7 @@ impl Draft {
 
     /// How many demands have no path.
     pub fn blocked(&self, groups: &[Group]) -> usize {
-        let unplaced = groups.iter().filter(|group| self.routes_of(group).is_none());
-        unplaced.map(|group| group.members.chunk_by(|one, other| one.demand == other.demand).count()).sum()
+        groups.iter().filter(|group| self.routes_of(group).is_none()).map(Group::demands).sum()
     }
 
     /// From the lowest slice of any path to the highest.

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use rwa_core::{Metric, NodeId, Route, Ted};
+use rwa_core::{Engine, Metric, NodeId, Route, Ted};
 
 use super::draft::Draft;
 use super::group::Group;
@@ -32,7 +32,7 @@ pub(super) fn first_plan(job: &Job, rounds: usize) -> Draft {
     for round in 0..affordable.min(rounds.max(1) as u64) {
         let mut draft = Draft::new(job.ted, &job.groups);
         for batch in order.chunks(BATCH) {
-            fill(job, &mut draft, batch.iter().copied());
+            fill(job.engine, &mut draft, batch.iter().copied());
             if !job.goes_on(Stage::Placing, if round == 0 { &draft } else { &best }, None) && round > 0 {
                 return best;
             }
@@ -55,10 +55,10 @@ pub(super) fn first_plan(job: &Job, rounds: usize) -> Draft {
 }
 
 /// Places those of `groups` that have no paths yet, and have room.
-pub(super) fn fill<'a>(job: &Job, draft: &mut Draft, groups: impl IntoIterator<Item = &'a Group>) {
+pub(super) fn fill<'a>(engine: Engine, draft: &mut Draft, groups: impl IntoIterator<Item = &'a Group>) {
     for group in groups {
         if draft.routes_of(group).is_none()
-            && let Ok(routes) = group.compute(job.engine, &draft.ted, None, &[])
+            && let Ok(routes) = group.compute(engine, &draft.ted, None, &[])
         {
             draft.place(group, routes.into());
         }

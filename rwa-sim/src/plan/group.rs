@@ -1,13 +1,31 @@
 //! Paths that are placed together: a demand with its backup, and all that it must be diverse from.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
-use rwa_core::{Diversity, Engine, LabelLimit, NoPath, Objective, Request, Resource, Route, Synchronised, Ted, check};
+use rwa_core::{
+    Diversity, Engine, LabelLimit, NoPath, Objective, Occupancy, Request, Resource, Route, Synchronised, Ted, check,
+};
 
 use super::demand::Demand;
 
-/// What takes out a path when it fails.
-pub(super) type Risks = BTreeSet<Resource>;
+/// What takes out a path when it fails, in order.
+#[derive(Debug)]
+pub(super) struct Risks(Vec<Resource>);
+
+impl Risks {
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        let (mut own, mut others) = (&self.0[..], &other.0[..]);
+        while let ([one, own_rest @ ..], [other, others_rest @ ..]) = (own, others) {
+            match one.cmp(other) {
+                Ordering::Less => own = own_rest,
+                Ordering::Greater => others = others_rest,
+                Ordering::Equal => return false,
+            }
+        }
+        true
+    }
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -88,7 +106,11 @@ impl Group {
 
     /// Whether it is one demand, which is tied to no other.
     pub fn is_alone(&self) -> bool {
-        !self.is_void && self.members.iter().all(|member| member.demand == self.members[0].demand)
+        !self.is_void && self.demands() == 1
+    }
+
+    pub fn demands(&self) -> usize {
+        self.members.iter().filter(|member| member.role == Role::Working).count()
     }
 
     pub fn paths<'a>(&'a self, routes: &'a [Route]) -> impl Iterator<Item = (Member, &'a Request, &'a Route)> {
@@ -129,11 +151,11 @@ impl Group {
 
     /// Makes rules of the wishes that `routes` meet, so that no narrower band is bought with them.
     pub fn keep_wishes(&mut self, ted: &Ted, routes: &[Route]) {
-        let mut kept: Vec<_> = self.set.requests.clone();
-        for demand in self.members.iter().enumerate().filter(|(_, member)| member.role == Role::Working) {
-            // The two paths of a demand may change places, so they keep one request.
-            let paths = self.members[demand.0..].iter().take_while(|member| member.demand == demand.1.demand).count();
-            let (own, mut request) = (demand.0..demand.0 + paths, kept[demand.0].clone());
+        let mut end = 0;
+        // The two paths of a demand may change places, so they keep one request.
+        for paths in self.members.chunk_by(|one, other| one.demand == other.demand) {
+            let (own, mut request) = (end..end + paths.len(), self.set.requests[end].clone());
+            end = own.end;
             let wishes = request.clone();
             let mut try_rule = |add: &dyn Fn(&mut Request)| {
                 let mut stricter = request.clone();
@@ -150,14 +172,16 @@ impl Group {
             if wishes.protection == Default::default() && wishes.preferred_protection != wishes.protection {
                 try_rule(&|request| request.protection = wishes.preferred_protection);
             }
-            kept[own].fill(request);
+            self.set.requests[own].fill(request);
         }
-        self.set.requests = kept;
     }
 
-    /// For a shared backup, the risks of its working path.
+    /// For a backup that may share, the risks of its working path. A summary does not tell which fibre it is on.
     pub fn risks(&self, ted: &Ted, routes: &[Route], member: usize) -> Option<Risks> {
         let working = (self.members[member].role == Role::SharedBackup).then(|| member - 1)?;
-        Some(routes[working].risks(ted, &self.set.requests[working]))
+        let fibres = routes[member].hops.iter().map(|hop| &ted.link(hop.link).fibres[hop.fibre.index()]);
+        let mut spectra = fibres.flat_map(|fibre| [&fibre.forward, &fibre.reverse]);
+        let is_summarised = spectra.any(|spectrum| matches!(spectrum.occupancy, Occupancy::Counts(_)));
+        (!is_summarised).then(|| Risks(routes[working].risks(ted, &self.set.requests[working]).into_iter().collect()))
     }
 }

@@ -39,6 +39,7 @@ pub struct Progress {
 }
 
 pub(super) struct Job<'a> {
+    /// With the budget that each of so many groups may have.
     pub engine: Engine,
     /// Before the plan.
     pub ted: &'a Ted,

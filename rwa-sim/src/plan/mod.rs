@@ -10,6 +10,7 @@ mod relaxation;
 mod search;
 mod spectrum;
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use bound::Bound;
@@ -78,10 +79,10 @@ impl Planner {
     /// Tells `watch` of its progress several times a second. A break ends that stage, with the best plan so far.
     pub fn plan_watched(&self, ted: &Ted, demands: &[Demand], watch: impl Fn(&Progress) -> ControlFlow<()>) -> Plan {
         let (groups, effort) = (Group::all(demands, self.path_objective()), self.effort.max(1).into());
-        let mut job = Job { engine: self.engine, ted, groups, effort, watch: &watch };
+        let mut job = Job { engine: self.engine_for(groups.len()), ted, groups, effort, watch: &watch };
         let mut draft = greedy::first_plan(&job, self.rounds);
         let mut bound = Bound::of(&job, &draft);
-        if self.objective == Objective::Pack && self.effort > 0 {
+        if self.searches() {
             for group in &mut job.groups {
                 draft.routes_of(group).into_iter().for_each(|routes| group.keep_wishes(ted, routes));
             }
@@ -98,7 +99,7 @@ impl Planner {
             }
             greedy::shorten(&job, &mut draft);
             // Paths have moved, which can make room for a demand that had none.
-            greedy::fill(&job, &mut draft, &job.groups);
+            greedy::fill(self.engine, &mut draft, &job.groups);
             rebound(&draft, &mut bound);
         }
         let placements = self.placements(&job.groups, &draft, demands);
@@ -108,6 +109,21 @@ impl Planner {
     /// Why a demand that has a path has no backup, and where; `None` if no one place is to blame.
     pub fn explain_backup(&self, ted: &Ted, demand: &Demand) -> Option<Explanation> {
         self.engine.explain_set(ted, &self.alone(demand).set)
+    }
+
+    fn searches(&self) -> bool {
+        self.objective == Objective::Pack && self.effort > 0
+    }
+
+    /// Proofs that a pair is the cheapest would take most of the time of a large plan, which then moves it anyway.
+    fn engine_for(&self, groups: usize) -> Engine {
+        const FULL_BUDGETS: usize = 100;
+        const LEAST_SHARE: usize = 20;
+        let mut engine = self.engine;
+        if self.searches() {
+            engine.budget.0 /= (groups / (FULL_BUDGETS * usize::from(self.effort))).clamp(1, LEAST_SHARE) as u64;
+        }
+        engine
     }
 
     fn path_objective(&self) -> Objective {
@@ -126,17 +142,19 @@ impl Planner {
                 placement => *placement = Some(Placement { working: route.clone(), backup: None }),
             }
         }
-        let outcomes = placed.into_par_iter().zip(demands);
-        outcomes.map(|(placement, demand)| placement.ok_or_else(|| self.refusal(&draft.ted, demand))).collect()
+        let tied = groups.iter().filter(|group| !group.is_alone()).flat_map(|group| &group.members);
+        let tied: HashSet<_> = tied.map(|member| member.demand).collect();
+        let refusal = |index: usize| self.refusal(&draft.ted, &demands[index], tied.contains(&index));
+        placed.into_par_iter().enumerate().map(|(index, placement)| placement.ok_or_else(|| refusal(index))).collect()
     }
 
-    fn refusal(&self, ted: &Ted, demand: &Demand) -> Refusal {
+    fn refusal(&self, ted: &Ted, demand: &Demand, is_tied: bool) -> Refusal {
         if self.engine.compute(ted, &demand.request).is_err() {
             return Refusal::NoPath(self.engine.explain(ted, &demand.request));
         }
         match self.alone(demand).compute(self.engine, ted, None, &[]) {
-            Ok(_) => Refusal::NotApart,
-            Err(NoPath::BudgetExhausted) => Refusal::Budget,
+            Ok(_) if is_tied => Refusal::NotApart,
+            Ok(_) | Err(NoPath::BudgetExhausted) => Refusal::Budget,
             Err(_) => {
                 let obstacle = self.explain_backup(ted, demand).filter(|why| why.cause != Cause::Diversity);
                 obstacle.map_or(Refusal::NoBackup, Refusal::NoPath)

@@ -7,3 +7,5 @@ mod groom;
 mod networks;
 mod pack;
 mod plan;
+mod plan_protection;
+mod plan_search;

@@ -9,15 +9,19 @@ use serde_json::json;
 
 use crate::networks::{elastic_mesh, equipped_mesh, fixed, flexi, mesh, network, request, ted};
 
-fn demands(ted: &Ted, ends: &[&str], backup: Option<Backup>) -> Vec<Demand> {
+pub fn demands(ted: &Ted, ends: &[&str], backup: Option<Backup>) -> Vec<Demand> {
     ends.iter().map(|ends| Demand::new(request(ted, ends), backup)).collect()
 }
 
 /// Also checks each path with all earlier ones lit, the TED afterwards, and that the bounds are not above the use.
-fn plan(ted: &Ted, demands: &[Demand], objective: Objective) -> Plan {
+pub fn plan(ted: &Ted, demands: &[Demand], objective: Objective) -> Plan {
     let mut planner = Planner::default();
     (planner.objective, planner.rounds) = (objective, 3);
-    let (plan, mut ted) = (planner.plan(ted, demands), ted.clone());
+    checked(ted, demands, planner.plan(ted, demands))
+}
+
+pub fn checked(ted: &Ted, demands: &[Demand], plan: Plan) -> Plan {
+    let mut ted = ted.clone();
     for (demand, placement) in demands.iter().zip(&plan.placements) {
         for route in placement.iter().flat_map(|placement| placement.routes()) {
             check(&ted, &demand.request, route).unwrap();

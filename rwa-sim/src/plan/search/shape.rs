@@ -27,14 +27,20 @@ pub struct Shape {
 
 impl Shape {
     /// `None` if the routes take no spectrum, or some that cells cannot describe. Nothing is lit on the links of `dark`.
-    pub fn along(dark: &Ted, cells: &Cells, group: &Group, routes: &[Route], fibres: Fibres) -> Option<Self> {
+    pub fn along(
+        [ted, dark]: [&Ted; 2],
+        cells: &Cells,
+        group: &Group,
+        routes: &[Route],
+        fibres: Fibres,
+    ) -> Option<Self> {
         let mut segments = Vec::new();
         for (member, (_, request, route)) in group.paths(routes).enumerate() {
             let is_even = |hop: &Hop| {
                 (hop.label, hop.converter.is_some()) == (hop.upstream_label, hop.upstream_converter.is_some())
             };
             (!request.bidirectional || route.hops.iter().all(is_even)).then_some(())?;
-            let (usable, risks) = (route.usable_labels(dark, request), group.risks(dark, routes, member).map(Arc::new));
+            let (usable, risks) = (route.usable_labels(dark, request), group.risks(ted, routes, member).map(Arc::new));
             let keeps_label =
                 |one: &Hop, next: &Hop| one.label.is_some() && next.label.is_some() && next.converter.is_none();
             let mut end = 0;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rwa_core::{Budget, Claim, Direction, LabelLimit, Resource, Route, Spectrum, Ted};
+use rwa_core::{Claim, Direction, LabelLimit, Resource, Route, Spectrum, Ted};
 
 use super::cells::Cells;
 use super::mesh::Mesher;
@@ -24,8 +24,6 @@ const MESH_SHARE: u64 = 4;
 const SMALL_MESHES: usize = 200_000;
 /// The most shapes of a group without a mesh.
 const MAX_SHAPES: usize = 16;
-/// Another shape is worth only this part of the engine's budget.
-const BUDGET_SHARE: u64 = 20;
 
 /// What is known of one group.
 #[derive(Debug, Clone, Default)]
@@ -91,11 +89,9 @@ impl<'a> Stock<'a> {
 
     /// Asks the engine for a shape that the group does not have, as if the other groups took no spectrum.
     pub fn add_computed(&mut self, group: &Group, window: &LabelLimit, shunned: &[Resource]) -> Option<()> {
-        let mut engine = self.job.engine;
-        engine.budget = Budget(engine.budget.0 / BUDGET_SHARE);
         let equipment = &self.accounts[group.id].equipment;
         self.spare.give_back(equipment);
-        let routes = group.compute(engine, &self.spare, Some(window), shunned);
+        let routes = group.compute(self.job.engine, &self.spare, Some(window), shunned);
         self.spare.take(equipment);
         let is_known =
             |routes: &[Route]| self.shapes[group.id].iter().any(|it| it.slack.is_none() && it.is_along(routes));
@@ -146,7 +142,7 @@ impl<'a> Stock<'a> {
     }
 
     fn add(&mut self, group: &Group, routes: &[Route], fibres: Fibres) -> Option<()> {
-        let shape = Shape::along(&self.dark, &self.cells, group, routes, fibres)?;
+        let shape = Shape::along([self.job.ted, &self.dark], &self.cells, group, routes, fibres)?;
         self.shapes[group.id].push(Arc::new(shape));
         let equipment = &mut self.accounts[group.id].equipment;
         let mut unused = equipment.clone();

@@ -9,6 +9,9 @@ use super::cells::Lane;
 use super::segment::{Position, Segment, Step};
 use super::table::{BLOCK, CLOSED, Table};
 
+/// What it takes to see whether a shared backup may join another path.
+const WORK_PER_TENANT: u64 = 8;
+
 type Block = [u16; BLOCK];
 
 /// The buffers of a sweep, and its result.
@@ -41,6 +44,11 @@ impl Sweep {
         }
         let passes = if is_plain(segment) { 1 } else { 2 + segment.width.ilog2() as usize };
         self.work += (segment.ways.size() * (blocks * passes + passes - 1)) as u64;
+        if segment.risks.is_some() {
+            let lanes = (1..=segment.ways.last()).flat_map(|state| segment.ways.steps_to(state));
+            let tenants: usize = lanes.flat_map(|&step| segment.lanes(step)).map(|lane| table.tenants_on(lane)).sum();
+            self.work += WORK_PER_TENANT * tenants as u64;
+        }
         (blocks > 0).then(|| relax(table, segment, self.starts.start, blocks, &mut self.totals, &mut self.slots))?;
         self.totals_of(segment.ways.last()).iter().copied().min().filter(|&least| least != CLOSED)
     }

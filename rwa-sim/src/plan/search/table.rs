@@ -74,6 +74,10 @@ impl Table {
         self.rents.len() * window.len()
     }
 
+    pub fn tenants_on(&self, lane: Lane) -> usize {
+        self.tenants[lane.index()].len()
+    }
+
     #[inline]
     pub fn costs(&self, lane: Lane) -> &[u16] {
         &self.costs[lane.index() * self.stride..][..self.stride]
