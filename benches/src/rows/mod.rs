@@ -6,6 +6,7 @@ mod engines;
 mod feed;
 mod growth;
 mod lightpaths;
+mod plan;
 mod programs;
 mod server;
 mod signal;
@@ -75,6 +76,7 @@ const ROWS: &[Row] = &[
     ("pack-50", |bench| engines::pack(bench, 50, Plain)),
     ("pack-500", |bench| engines::pack(bench, 500, Plain)),
     ("pack-flexi-50", |bench| engines::pack(bench, 50, Flexi)),
+    ("plan-500", plan::carrier),
     ("batch-500", engines::batch),
     ("change-3815", growth::change),
     ("tenfold-38150", growth::tenfold),

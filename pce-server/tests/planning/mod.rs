@@ -6,5 +6,6 @@ mod gnpy;
 mod grooming;
 mod plan;
 mod published;
+mod search;
 mod simulate;
 mod upgrades;

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 
 use gmpls::{Label, Width};
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rwa_core::{Direction, Engine, Gbps, LabelLimit, LinkId, NodeId, Objective, Request, Resource, Scope, Ted};
 use rwa_sim::{Backup, Demand, Gigahertz, Plan, Planner, Stage};
@@ -114,7 +115,7 @@ fn regenerated_mesh() -> Value {
         network["nodes"][node]["converters"] = json!([{"count": 6, "cost": 1, "regenerator": true}]);
     }
     for node in [0, 3] {
-        network["nodes"][node]["add_drop"] = json!([{"ports": "101..108", "contention": true}, {"ports": "111..112"}]);
+        network["nodes"][node]["add_drop"] = json!([{"ports": "101..103", "contention": true}, {"ports": "104..106", "contention": true}, {"ports": "111..114"}]);
     }
     network["links"][6]["components"] = json!([{"from_port": 8, "to_port": 8}, {"from_port": 9, "to_port": 9}]);
     network["links"][1]["used"] = json!("3..8");
@@ -144,7 +145,8 @@ fn the_search_keeps_every_rule_and_beats_the_first_plan() {
 
 #[test]
 fn paths_move_to_make_room_for_blocked_demands() {
-    let (tight, demands) = all_pairs(10);
+    let (tight, mut demands) = all_pairs(10);
+    demands.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(4));
     assert!(blocked(&plan(&tight, &demands, Objective::LeastCost)) > 0);
     assert_eq!(blocked(&plan(&tight, &demands, Objective::Pack)), 0);
 }
