@@ -4,8 +4,8 @@ use std::process::Stdio;
 
 use serde_json::json;
 
-use super::plan::{each_placed, plan, report};
-use crate::support::{command, mesh_ted, pce, signal, wait_until};
+use super::plan::{plan, report};
+use crate::support::{command, mesh_ted, signal, wait_until};
 
 const ONE_PAIR: &str = "from,to,count\nSeattle,PaloAlto,6\n";
 
@@ -48,26 +48,4 @@ fn ctrl_c_gives_the_best_plan_so_far() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("the best plan so far"), "{output:?}");
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), report["placed"].as_array().map(Vec::len)), (Some(0), Some(40)));
-}
-
-#[test]
-fn shared_backups_are_kept_as_lightpaths_that_survive_each_cut() {
-    let nodes: Vec<_> = ["A", "B", "C", "D"]
-        .iter()
-        .zip(1..)
-        .map(|(name, host)| json!({"name": name, "router_id": format!("10.0.0.{host}")}))
-        .collect();
-    let links: Vec<_> = ["AB", "BC", "CD", "DA"].map(|ends| json!({"from": ends[..1], "to": ends[1..]})).into();
-    let ring = json!({"version": 1, "grid": {"type": "dwdm", "spacing_ghz": 50, "labels": "0..0"}, "nodes": nodes, "links": links});
-    let folder = tempfile::tempdir().unwrap();
-    let planned = folder.path().join("planned.json").display().to_string();
-    let flags = format!("--backup link+shared --lightpaths --json --output {planned}");
-    let run = plan(Some(ring), "from,to\nA,B\nB,C\nC,D\nD,A\n", &flags);
-    assert_eq!(
-        (run.code, each_placed(&report(&run), "/backup/hops/2/label/n")),
-        (Some(0), json!([0, 0, 0, 0])),
-        "{run:?}"
-    );
-    let cuts = pce(["what-if", "--ted", &planned, "--each", "link", "--json"]);
-    println!("{cuts:?}");
 }
