@@ -13,7 +13,7 @@ use super::spectrum::{Gigahertz, SpectrumUse, common_divisor};
 use crate::graph::{Edge, Graph};
 
 /// Limits the rounds on large networks, counted in edges times sources.
-const MAX_WORK: usize = 200_000_000;
+const MAX_WORK: usize = 50_000_000;
 const MAX_ROUNDS: usize = 2000;
 
 /// What no plan of the same paths beats, in slices.

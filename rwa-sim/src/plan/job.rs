@@ -45,10 +45,18 @@ pub(super) struct Job<'a> {
     pub ted: &'a Ted,
     pub groups: Vec<Group>,
     pub effort: usize,
-    pub watch: &'a dyn Fn(&Progress) -> ControlFlow<()>,
+    watch: Watch<'a>,
+    work_of_path: u64,
 }
 
-impl Job<'_> {
+type Watch<'a> = &'a dyn Fn(&Progress) -> ControlFlow<()>;
+
+impl<'a> Job<'a> {
+    pub fn new(engine: Engine, ted: &'a Ted, groups: Vec<Group>, effort: usize, watch: Watch<'a>) -> Self {
+        let per_link = if ted.nodes().any(|(_, node)| !node.pools.is_empty()) { 400 } else { 50 };
+        Self { engine, ted, groups, effort, watch, work_of_path: per_link * (ted.links().len() as u64 + 50) }
+    }
+
     /// Tells the watcher, who may end the stage.
     pub fn goes_on(&self, stage: Stage, best: &Draft, bound: Option<u64>) -> bool {
         let (blocked, span) = (best.blocked(&self.groups), Gigahertz::of_slices(best.band().len() as u64));
@@ -57,7 +65,6 @@ impl Job<'_> {
 
     /// About what the engine takes for a group, in the search's units of work.
     pub fn work_of(&self, group: &Group) -> u64 {
-        const PER_LINK: usize = 100;
-        (PER_LINK * (self.ted.links().len() + 50) * group.members.len().pow(3)) as u64
+        self.work_of_path * group.members.len().pow(3) as u64
     }
 }

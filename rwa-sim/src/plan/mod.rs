@@ -79,7 +79,7 @@ impl Planner {
     /// Tells `watch` of its progress several times a second. A break ends that stage, with the best plan so far.
     pub fn plan_watched(&self, ted: &Ted, demands: &[Demand], watch: impl Fn(&Progress) -> ControlFlow<()>) -> Plan {
         let (groups, effort) = (Group::all(demands, self.path_objective()), self.effort.max(1).into());
-        let mut job = Job { engine: self.engine_for(groups.len()), ted, groups, effort, watch: &watch };
+        let mut job = Job::new(self.engine_for(groups.len()), ted, groups, effort, &watch);
         let mut draft = greedy::first_plan(&job, self.rounds);
         let mut bound = Bound::of(&job, &draft);
         if self.searches() {
