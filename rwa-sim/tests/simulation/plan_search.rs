@@ -186,6 +186,12 @@ fn a_narrower_band_is_not_bought_with_a_wish_or_a_limit() {
 }
 
 #[test]
+fn a_few_demands_find_long_detours() {
+    let ted = ted(&network(fixed(8), &["AB", "AC", "CD", "DE", "EF", "FG", "GH", "HB"]));
+    assert_eq!(plan(&ted, &demands(&ted, &["AB"; 2], None), Objective::Pack).spectrum.span, Gigahertz(50.0));
+}
+
+#[test]
 fn the_band_closes_up_to_a_path_that_is_held_at_its_top() {
     let ted = ted(&network(fixed(16), &["AB", "BC"]));
     let mut demands = demands(&ted, &["AB", "AC", "BC"], None);

@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
     /// The most moves for a hard step. A small plan has few ways to go, and so needs few.
     fn patience(&self) -> u64 {
         let groups = self.job.groups.len() as u64;
-        groups * (groups + BRIEF).min(PATIENT) * self.job.effort as u64
+        (groups + BRIEF) * (groups + BRIEF).min(PATIENT) * self.job.effort as u64
     }
 
     fn spend(&mut self, work: u64) {

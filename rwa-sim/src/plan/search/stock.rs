@@ -20,7 +20,7 @@ const MAX_SLACK: usize = 16;
 /// A mesh is widened after so many moves for each link of slack, if that is so many times the mean.
 const MESH_MOVES: u32 = 16;
 const MESH_SHARE: u64 = 4;
-/// Or whatever the mean, if the meshes of all groups would have fewer steps than this at its size.
+/// Or at once, if the meshes of all groups would have fewer steps than this at its size.
 const SMALL_MESHES: usize = 200_000;
 /// The most shapes of a group without a mesh.
 const MAX_SHAPES: usize = 16;
@@ -112,7 +112,7 @@ impl<'a> Stock<'a> {
             if let Some(slack) = first.slack {
                 let stands_out = u64::from(moved) * self.shapes.len() as u64 >= MESH_SHARE * all_moves;
                 let is_small = first.segments[0].ways.size() * self.shapes.len() < SMALL_MESHES;
-                if moved < MESH_MOVES * offers * slack as u32 || !(stands_out || is_small) {
+                if !(is_small && moved > offers || stands_out && moved >= MESH_MOVES * offers * slack as u32) {
                     continue;
                 }
                 self.add_mesh(group);
