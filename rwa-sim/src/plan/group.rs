@@ -11,7 +11,7 @@ use super::demand::Demand;
 
 /// What takes out a path when it fails, in order.
 #[derive(Debug)]
-pub(super) struct Risks(Vec<Resource>);
+pub(crate) struct Risks(Vec<Resource>);
 
 impl Risks {
     pub fn is_disjoint(&self, other: &Self) -> bool {
