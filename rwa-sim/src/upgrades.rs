@@ -44,13 +44,21 @@ struct Blocked {
 impl Upgrade {
     /// Tries a fibre on each of the `most_links` most promising links. Those that place any are returned, the best first.
     ///
-    /// The same input gives the same ranking, on any number of cores.
-    pub fn rank(engine: Engine, demands: &[Demand], plan: &Plan, most_links: usize) -> Vec<Self> {
+    /// The same input gives the same ranking, on any number of cores. `None` if `goes_on` says no before some link.
+    pub fn rank(
+        mut engine: Engine,
+        demands: &[Demand],
+        plan: &Plan,
+        most_links: usize,
+        goes_on: impl Fn() -> bool + Sync,
+    ) -> Option<Vec<Self>> {
         let is_wanted = most_links > 0 && plan.placements.iter().any(Result::is_err);
         let blocked = if is_wanted { blocked(demands, plan) } else { Vec::new() };
         if blocked.is_empty() {
-            return Vec::new();
+            return Some(Vec::new());
         }
+        // All trials of a link together have about one budget.
+        engine.budget.0 /= blocked.len().min(MOST_FAILURES) as u64;
         let mut totals: BTreeMap<_, _> =
             plan.ted.links().filter(|(_, link)| is_taken(link)).map(|(id, _)| (id, 0)).collect();
         for (link, vote) in blocked.iter().flat_map(|it| &it.votes) {
@@ -59,11 +67,11 @@ impl Upgrade {
         let mut links: Vec<_> = totals.keys().copied().collect();
         links.sort_by_key(|link| Reverse(totals[link]));
         links.truncate(most_links);
-        let trial = |link| Self { link, placed: try_fibre(engine, &plan.ted, link, &blocked) };
-        let mut ranked: Vec<_> =
-            links.into_par_iter().with_max_len(1).map(trial).filter(|it| !it.placed.is_empty()).collect();
+        let trial = |link| goes_on().then(|| Self { link, placed: try_fibre(engine, &plan.ted, link, &blocked) });
+        let mut ranked: Vec<_> = links.into_par_iter().with_max_len(1).map(trial).collect::<Option<_>>()?;
+        ranked.retain(|it| !it.placed.is_empty());
         ranked.sort_by_key(|it| (Reverse(it.placed.len()), it.link));
-        ranked
+        Some(ranked)
     }
 }
 

@@ -18,7 +18,7 @@ use files::Files;
 use outcome::Outcome;
 pub use report::write_columns;
 use rwa_core::{Gbps, Ted};
-use rwa_sim::{Groomer, Upgrade};
+use rwa_sim::Groomer;
 use search::Search;
 use ted_ingest::GnpyLines;
 use traffic::Traffic;
@@ -52,9 +52,6 @@ pub struct Args {
     defaults: Defaults,
     #[command(flatten)]
     search: Search,
-    /// For blocked demands, try one more fibre on each of so many links
-    #[arg(long, value_name = "N", default_value_t = 24)]
-    upgrades: usize,
     #[command(flatten)]
     files: Files,
     /// In the TED afterwards, keep each demand as a lightpath of its name [default: only if the TED has lightpaths already]
@@ -79,8 +76,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let orders = demands::read(&bytes, &ted, lines.as_ref(), &args.defaults);
     let traffic =
         Traffic::new(&ted, &orders.map_err(|faults| anyhow!("{}: {faults}", args.demands.display()))?, groomer);
-    let plan = args.search.plan(&ted, &traffic.paths)?;
-    let upgrades = Upgrade::rank(args.search.planner().engine, &traffic.paths, &plan, args.upgrades);
+    let (plan, upgrades) = args.search.plan(&ted, &traffic.paths)?;
     report(&args, &Outcome::new(&ted, &traffic, &plan, &upgrades), lines)
 }
 

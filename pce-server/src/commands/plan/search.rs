@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rwa_core::{Objective, Ted};
-use rwa_sim::{Demand, Plan, Planner, Progress, Stage};
+use rwa_sim::{Demand, Plan, Planner, Progress, Stage, Upgrade};
 use tokio::signal::unix::{SignalKind, signal};
 
 /// The exit code of a program that SIGINT ends.
@@ -27,6 +27,9 @@ pub struct Search {
     /// Give the best plan so far after about this long, such as 30s; so does Ctrl-C
     #[arg(long, value_name = "TIME", value_parser = time_limit)]
     time_limit: Option<Duration>,
+    /// For blocked demands, try one more fibre on each of so many links
+    #[arg(long, value_name = "N", default_value_t = 24)]
+    upgrades: usize,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -43,7 +46,7 @@ fn time_limit(text: &str) -> Result<Duration, String> {
 }
 
 impl Search {
-    pub fn planner(&self) -> Planner {
+    fn planner(&self) -> Planner {
         let mut planner = Planner::default();
         (planner.rounds, planner.effort) = (self.rounds.into(), self.effort);
         planner.objective = match self.objective {
@@ -53,7 +56,8 @@ impl Search {
         planner
     }
 
-    pub fn plan(&self, ted: &Ted, demands: &[Demand]) -> anyhow::Result<Plan> {
+    /// The plan, and if there is time the links where a fibre would help it.
+    pub fn plan(&self, ted: &Ted, demands: &[Demand]) -> anyhow::Result<(Plan, Vec<Upgrade>)> {
         let (began, is_interrupted, was_cut) = (Instant::now(), on_interrupt()?, AtomicBool::new(false));
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")?;
         let bar = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
@@ -68,11 +72,17 @@ impl Search {
             }
             ControlFlow::Continue(())
         });
+        bar.set_message("Trying more fibres");
+        let goes_on = || !is_interrupted.load(Relaxed) && self.time_limit.is_none_or(|limit| began.elapsed() < limit);
+        let upgrades = Upgrade::rank(self.planner().engine, demands, &plan, self.upgrades, goes_on);
         drop(bar);
         if was_cut.into_inner() {
             eprintln!("note: the search was cut short, so this is the best plan so far");
         }
-        Ok(plan)
+        if upgrades.is_none() {
+            eprintln!("note: the trial of more fibres was cut short, so no links are ranked");
+        }
+        Ok((plan, upgrades.unwrap_or_default()))
     }
 }
 
