@@ -3,6 +3,7 @@
 //! Those of a `console` block are run, a page at a time and in order, and must print what follows them. Those of an
 //! `sh` block need what a test does not have, so only their flags are checked.
 
+mod links;
 mod output;
 mod page;
 mod terminal;
@@ -83,6 +84,12 @@ journalctl -u pce --no-such-flag
     };
     assert_eq!(lines(wrong_outputs(&page)), [6, 9, 11]);
     assert_eq!(lines(wrong_flags(&page)), [16, 17]);
+}
+
+#[test]
+fn getting_started_shows_the_spreadsheet_that_it_imports() {
+    let block = format!("```csv\n{}```", include_str!("../../../examples/backbone.csv"));
+    assert!(include_str!("../../../docs/getting-started.md").contains(&block));
 }
 
 #[test]

@@ -96,8 +96,12 @@ impl Terminal {
     }
 
     fn shell(&mut self, step: &Step) -> Result<String, String> {
+        let mut command = step.command.clone();
+        if command.contains(HTTP) {
+            command = command.replace(HTTP, &self.server().http.to_string());
+        }
         let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("{FUNCTIONS}{}", step.command)]).current_dir(self.folder.path());
+        shell.args(["-c", &format!("{FUNCTIONS}{command}")]).current_dir(self.folder.path());
         let asks = |words: &[String]| ["request", "lightpath", "what-if"].iter().any(|it| is_command(words, it));
         if step.programs().iter().any(|program| matches!(program, Program::Pce(words) if asks(words))) {
             shell.env("SERVER", self.server().pcep.to_string()).env("API", self.server().http.to_string());
