@@ -21,6 +21,16 @@ fn lights_lists_and_removes_them_and_tells_the_history() {
     browser.wait_for_text(RESULT, "2 hops");
     browser.type_in("name", ENTER);
     browser.wait_for_text("#light .problem", "Give the lightpath a name");
+    for name in [".", ".."] {
+        browser.activate("Compute");
+        assert_eq!(browser.count("#light .problem"), 0);
+        browser.type_in("name", &format!("{name}{ENTER}"));
+        browser.wait_for_text("#light .problem", "which no URL can hold");
+    }
+    browser.choose("diverse", NODE_DIVERSE);
+    browser.type_in("name", &format!("unprotected{ENTER}"));
+    browser.wait_for_text("#light .problem", "Compute it first");
+    browser.choose("diverse", ONE_PATH);
     browser.type_in("name", &format!("{HOSTILE}{TAB}{TAB} "));
     browser.type_in("name", ENTER);
     browser.expect("#lightpaths", &[&format!("{HOSTILE} Up"), "A → B ch 0", "Show as a link"]);
@@ -64,7 +74,7 @@ fn lights_lists_and_removes_them_and_tells_the_history() {
 
     browser.activate("History");
     browser.expect(RESULT, &["Remove lightpath \"vpn\" Version 6", "127.0.0.1", "<img src=x>", "Version 1"]);
-    assert_is_clean(&browser, &[409]);
+    assert_is_clean(&browser, &[400, 409]);
 }
 
 #[test]

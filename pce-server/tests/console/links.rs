@@ -1,5 +1,6 @@
 //! A link's spectrum and state, and the colours of links.
 
+use super::browser::ESCAPE;
 use super::*;
 use crate::live::lightpaths::{LIGHTPATHS, created};
 
@@ -52,6 +53,14 @@ fn shows_the_spectrum_of_each_fibre_and_direction_and_what_is_degraded() {
     browser.type_in("room", "50");
     find(&browser, "D:1");
     browser.expect("#spectrum", &["193.15–193.25 THz ch 1..3 · on 1 fibre", "193.30 THz ch 4 · on 3 fibres"]);
+    assert_eq!(browser.count("#room .problem"), 0);
+    browser.type_in("room", "75");
+    browser.wait_for_text("#room .problem", "A channel of this fixed grid is only 50 GHz wide");
+
+    find(&browser, "nowhere");
+    browser.wait_for_text("#search .problem", "No node has this name");
+    browser.type_in("find", ESCAPE);
+    assert_eq!(browser.count("#search .problem"), 0);
 
     let shades = || browser.drawn()["lines"].as_array().unwrap().clone();
     let by_use = shades();

@@ -304,6 +304,8 @@ impl Lightpath {
         let why = match &self.name {
             name if name.is_empty() || name.len() > Self::MAX_NAME => "a name has from 1 to 255 bytes",
             name if name.contains(char::is_control) => "a name has no control characters",
+            // Clients take these out of a URL, even when they are escaped (RFC 3986, 5.2.4 and 6.2.2).
+            name if name == "." || name == ".." => "a name is neither `.` nor `..`, which no URL can hold",
             _ => return Ok(()),
         };
         Err(LightpathError::Unfit(self.name.chars().take(Self::MAX_NAME).collect(), why.into()))

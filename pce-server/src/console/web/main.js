@@ -122,6 +122,7 @@ for (const end of ["from", "to"]) {
 }
 
 const finder = find("#search", HTMLFormElement);
+finder.addEventListener("input", () => clearProblems(finder));
 finder.addEventListener("submit", (event) => {
   event.preventDefault();
   if (!network) return;

@@ -68,8 +68,8 @@ function slotsOn(network, link, lightpaths) {
   return slots;
 }
 
-/** The width that the user looks for, in GHz. */
-function wanted() {
+/** The width that the user looks for, in GHz. @param {Link} link */
+function wanted({ grid }) {
   const ghz = Number(
     asked("room")
       .replace(/ *(ghz|gh|g)$/i, "")
@@ -77,6 +77,9 @@ function wanted() {
   );
   clearProblems(form);
   if (!(ghz >= 0)) blame(form, new FieldError(room.name));
+  // On a fixed grid a signal takes one channel, whatever is free beside it.
+  else if (grid.type !== "flexi" && ghz > labelGhz(grid))
+    blame(form, new FieldError(room.name, `A channel of this fixed grid is only ${labelGhz(grid)} GHz wide.`));
   return ghz > 0 ? ghz : 0;
 }
 
@@ -85,7 +88,7 @@ function draw() {
   form.hidden = !shown?.link.band.length || shown.link.grid.type === "cwdm";
   if (!shown) return fill(target);
   const { network, link, lightpaths, problem } = shown;
-  const [slots, ghz] = [slotsOn(network, link, lightpaths), form.hidden ? 0 : wanted()];
+  const [slots, ghz] = [slotsOn(network, link, lightpaths), form.hidden ? 0 : wanted(link)];
   const fibres = link.fibres.flatMap((fibre) => [
     link.entry.components && element("h3", "", fibreName(link, fibre)),
     ...fibre.ways.map((way, back) => {
@@ -110,7 +113,6 @@ const fibreName = ({ ends }, { ports }) => `Fibre ${portName(ends[0], ports[0])}
  */
 function describeWay(link, way, slots, ghz) {
   const { grid } = link;
-  // On a fixed grid a signal takes one channel, whatever is free beside it.
   const fits = way.free.filter((run) => (grid.type === "flexi" ? size([run]) : 1) * labelGhz(grid) >= ghz);
   const ranges = fits.flatMap((run) => (grid.type === "flexi" || !way.counts ? [run] : alike(way, run)));
   const free = ranges.map((run) => [row(spanText(grid, run), dotted(sizeText(grid, run), fibresText(way, run)))]);

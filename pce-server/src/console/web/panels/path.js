@@ -81,12 +81,15 @@ export function askBetween(ends) {
 /** @param {() => Network | undefined} latest */
 export function offerToLight(latest) {
   const order = find("#light", HTMLFormElement);
+  for (const event of ["submit", "reset", "restore"]) form.addEventListener(event, () => clearProblems(order));
   order.addEventListener("submit", async (event) => {
     event.preventDefault();
     const [network, [name, advertise]] = [latest(), fieldsOf(order).map(valueOf)];
     clearProblems(order);
     try {
       if (!name || !network) throw new FieldError("name");
+      if (fieldsOf(form).some((field) => valueOf(field) !== asked(field.name)))
+        throw new FieldError("name", "The request above has changed. Compute it first.");
       await call("lightpaths", { body: { ...readQuery(network), name, advertise: advertise ? true : undefined } });
       order.reset();
       go({ view: "lightpaths", lightpath: name });
