@@ -52,7 +52,13 @@ impl<'a> Problem<'a> {
             channels.fill(u64::MAX);
             self.narrow(edge, &mut channels)
         };
-        let open = Openings::new(&rules, is_open);
+        let mut open = Openings::new(&rules, is_open);
+        for ((node, cost), tolls) in self.topology.node_ids().zip(&mut open.regeneration).zip(self.tolls) {
+            let Some(cost) = cost else { continue };
+            let regenerators = self.ted.node(node).pools.iter().zip(tolls).filter(|(pool, _)| pool.regenerator);
+            let least = regenerators.map(|(_, &toll)| u64::from(toll)).min().unwrap_or(0);
+            *cost += least * u64::from(self.view.signal.streams.count());
+        }
         ReachBounds::new(self.topology, self.costs, &open, self.origin(end))
     }
 

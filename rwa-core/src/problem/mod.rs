@@ -17,6 +17,7 @@ use filter::Filter;
 use gmpls::{Layer, Switching};
 pub(crate) use progress::{Progress, Tracker};
 pub(crate) use sections::Judge;
+use smallvec::SmallVec;
 pub(crate) use walk::{Step, Walk};
 
 use crate::channels::{Channels, bits};
@@ -65,6 +66,9 @@ impl Variant {
     }
 }
 
+/// For each pool of a node, what a converter costs beyond the pool's own `cost`.
+pub(crate) type Tolls = SmallVec<[u32; 4]>;
+
 #[derive(Debug)]
 pub(crate) struct Problem<'a> {
     pub ted: &'a Ted,
@@ -75,6 +79,8 @@ pub(crate) struct Problem<'a> {
     pub source: NodeId,
     pub destination: NodeId,
     costs: &'a [u32],
+    /// By node, or empty.
+    tolls: &'a [Tolls],
     impairments: Option<Impairments<'a>>,
     /// `None` if the request may use all that the view offers.
     filter: Option<Box<Filter<'a>>>,
@@ -94,6 +100,7 @@ impl<'a> Problem<'a> {
             source: request.source.node,
             destination: request.destination.node,
             costs: topology.weights(Measure::Metric(request.metric)),
+            tolls: &[],
             impairments: variant.reach.map(|reach| topology.impairments(reach.measure, request.bidirectional)),
             filter: Filter::needed(request, &variant, bans)
                 .then(|| Box::new(Filter::new(ted, request, &variant, view, bans))),
@@ -108,6 +115,19 @@ impl<'a> Problem<'a> {
     /// The same with other costs of the edges. Only a search with [bounds of its own](Self::own_bounds) can solve it.
     pub fn with_costs(self, costs: &'a [u32]) -> Self {
         Self { costs, ..self }
+    }
+
+    /// The same with converters that cost more. It needs bounds of its own too.
+    pub fn with_tolls(self, tolls: &'a [Tolls]) -> Self {
+        Self { tolls, ..self }
+    }
+
+    /// What a turn through converters adds to a path.
+    #[inline]
+    pub fn score_at(&self, node: NodeId, turn: &Turn) -> Score {
+        self.tolls.get(node.index()).map_or(turn.score, |tolls| {
+            turn.score + Score::of_cost(turn.pools.iter().flatten().map(|pool| u64::from(tolls[pool.index()])).sum())
+        })
     }
 
     /// What an edge adds to a path.

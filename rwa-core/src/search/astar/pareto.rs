@@ -85,7 +85,9 @@ impl<'a> Search<'a> {
             if let Some((position, turns)) =
                 note.checked_sub(TURNS).and_then(|at| Some((at, problem.turns(entry.edge)?)))
             {
-                self.take_turn(Entry { onward: index, turn: position, ..entry }, &turns[position as usize]);
+                let turn = &turns[position as usize];
+                let score = entry.score + problem.score_at(edge.tail, turn);
+                self.take_turn(Entry { score, onward: index, turn: position, ..entry }, turn);
                 continue;
             } else if !self.work.spend(2 + here.len() / 4) {
                 return;
@@ -119,20 +121,20 @@ impl<'a> Search<'a> {
                 if turn.score == Score::ZERO {
                     self.take_turn(Entry { turn: position, ..rest }, turn);
                 } else if let Some(to_source) = self.bounds.least(edge.tail, impairment) {
-                    let least = rest.score + turn.score + Score::of_cost(to_source);
+                    let least = rest.score + problem.score_at(edge.tail, turn) + Score::of_cost(to_source);
                     self.memory.queue.push(Queued { least, entry: index, note: TURNS + position });
                 }
             }
         }
     }
 
-    /// Queues each way onto `rest` by one turn.
+    /// Queues each way onto `rest` by one turn, which its score counts already.
     #[inline(always)]
     fn take_turn(&mut self, rest: Entry, turn: &Turn) {
         let topology = self.problem.topology;
         let impairment = if turn.regenerates { Impairment::NONE } else { rest.impairment };
         for edge in topology.incoming(topology.edge(rest.edge).tail).filter(|&from| turn.starts_on(from)) {
-            self.enqueue(Entry { score: rest.score + turn.score, impairment, edge, ..rest }, turn.regenerates);
+            self.enqueue(Entry { impairment, edge, ..rest }, turn.regenerates);
         }
     }
 
