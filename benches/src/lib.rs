@@ -14,5 +14,5 @@ mod workload;
 
 pub use footprint::Footprint;
 pub use report::Report;
-pub use rows::{Settings, names, run};
+pub use rows::{Settings, carrier_ted, names, run};
 pub use server::{Server, post};

@@ -30,6 +30,7 @@ impl LabelSet {
     }
 
     /// The number of labels.
+    #[inline]
     pub fn len(&self) -> usize {
         self.words.iter().map(|word| word.count_ones() as usize).sum()
     }

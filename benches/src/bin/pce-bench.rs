@@ -29,6 +29,9 @@ struct Args {
     /// Print the names of the rows.
     #[arg(long)]
     list: bool,
+    /// Print the TED of the carrier's network of 500 nodes.
+    #[arg(long, conflicts_with_all = ["rows", "list"])]
+    carrier_ted: bool,
     /// Print JSON instead of Markdown.
     #[arg(long)]
     json: bool,
@@ -54,11 +57,15 @@ fn run(args: Args) -> Result<ExitCode> {
         writeln!(out, "{}", serde_json::to_string(&Footprint::measure(file)?)?)?;
         return Ok(ExitCode::SUCCESS);
     }
+    let settings = Settings { data: args.data, gnpy: args.gnpy, rows: args.rows, quick: args.quick };
+    if args.carrier_ted {
+        writeln!(out, "{}", pce_benches::carrier_ted(&settings)?)?;
+        return Ok(ExitCode::SUCCESS);
+    }
     if cfg!(debug_assertions) {
         eprintln!("warning: this is a debug build, and its figures mean nothing");
     }
     let start = Instant::now();
-    let settings = Settings { data: args.data, gnpy: args.gnpy, rows: args.rows, quick: args.quick };
     let report = pce_benches::run(&settings, |row| eprintln!("{:5.1} s  {row}", start.elapsed().as_secs_f64()))?;
     if args.json {
         writeln!(out, "{}", serde_json::to_string_pretty(&report)?)?;

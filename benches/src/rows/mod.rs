@@ -98,6 +98,26 @@ pub struct Settings {
     pub quick: bool,
 }
 
+impl Settings {
+    fn topology(&self, nodes: usize) -> Result<Topology> {
+        let Some(folder) = &self.data else { return Ok(Topology::mesh(nodes)) };
+        let file = match nodes {
+            50 => "germany50.json",
+            500 => "gabriel-500-0.json",
+            _ => "world.json",
+        };
+        let nested = folder.join("topohub");
+        let topology = Topology::read(&if nested.is_dir() { &nested } else { folder }.join(file))?;
+        ensure!(topology.nodes == nodes, "{file} has {} nodes, not {nodes}", topology.nodes);
+        Ok(topology)
+    }
+}
+
+/// The TED file of the carrier's network of 500 nodes.
+pub fn carrier_ted(settings: &Settings) -> Result<String> {
+    Ok(ted_ingest::to_json(&Workload::new(&settings.topology(500)?, Equipment::Carrier, Empty)?.ted))
+}
+
 /// The name of every row.
 pub fn names() -> impl Iterator<Item = &'static str> {
     ROWS.iter().map(|&(name, _)| name)
@@ -138,16 +158,7 @@ struct Bench<'a> {
 
 impl Bench<'_> {
     fn topology(&self, nodes: usize) -> Result<Topology> {
-        let Some(folder) = &self.settings.data else { return Ok(Topology::mesh(nodes)) };
-        let file = match nodes {
-            50 => "germany50.json",
-            500 => "gabriel-500-0.json",
-            _ => "world.json",
-        };
-        let nested = folder.join("topohub");
-        let topology = Topology::read(&if nested.is_dir() { &nested } else { folder }.join(file))?;
-        ensure!(topology.nodes == nodes, "{file} has {} nodes, not {nodes}", topology.nodes);
-        Ok(topology)
+        self.settings.topology(nodes)
     }
 
     fn workload(&mut self, nodes: usize, equipment: Equipment, fill: Fill) -> Result<Rc<Workload>> {

@@ -41,6 +41,8 @@ pub(crate) struct Forecast {
     pub widths: Option<(Width, f32)>,
     /// For each edge, its price while it is dark. It is high where balanced routing still needs the edge.
     base_prices: Vec<f32>,
+    /// For each node, the traffic that leaves it, over that of the average node.
+    transits: Vec<f32>,
     /// For each edge, how many labels its band has.
     labels: Vec<f32>,
     pub probes: Vec<Probe>,
@@ -72,7 +74,10 @@ impl Forecast {
         let mixes = Mix::of_modes(modes, &metres, topology.space.unlabelled().index() + 1);
         let mean_width = modes.iter().map(|mode| f32::from(mode.width.m())).sum::<f32>() / modes.len().max(1) as f32;
         let router = Router::new(topology, &mixes);
-        let base_prices = router.balanced_loads().iter().map(|load| (DEMAND_STEEPNESS * load).exp()).collect();
+        let loads = router.balanced_loads();
+        let leaving = |node| topology.outgoing(node).iter().map(|edge| loads[edge.index()]).sum::<f32>();
+        let mean_leaving = loads.iter().sum::<f32>().max(1.0) / router.nodes.len().max(1) as f32;
+        let base_prices = loads.iter().map(|load| (DEMAND_STEEPNESS * load).exp()).collect();
         let probes = router.probes();
         let mut crossings: Vec<(EdgeId, u32)> =
             (0..).zip(&probes).flat_map(|(index, probe)| probe.edges.iter().map(move |&edge| (edge, index))).collect();
@@ -83,6 +88,7 @@ impl Forecast {
             is_flexi,
             widths: modes.iter().map(|mode| (mode.width, mean_width)).min_by_key(|&(width, _)| width),
             base_prices,
+            transits: topology.node_ids().map(|node| leaving(node) / mean_leaving).collect(),
             labels: topology.edge_ids().map(|id| labels(id) as f32).collect(),
             first_crossing: starts(topology.edge_ids().len(), crossings.iter().map(|(edge, _)| edge.index())),
             crossings: crossings.into_iter().map(|(_, probe)| probe).collect(),
@@ -94,6 +100,11 @@ impl Forecast {
     /// The price of an edge on which each fibre has so many channels usable. It doubles as the edge fills.
     pub fn price(&self, edge: EdgeId, usable: f32) -> f32 {
         self.base_prices[edge.index()] * (2.0 - (usable / self.labels[edge.index()]).min(1.0))
+    }
+
+    /// How much traffic passes a node, and so may want its converters. The average is one.
+    pub fn transit(&self, node: NodeId) -> f32 {
+        self.transits[node.index()]
     }
 
     /// The positions of the probes that use an edge.

@@ -15,6 +15,7 @@ mod outlook;
 
 use candidates::{Candidate, Reading};
 use converted::Prices;
+use multiversion::multiversion;
 use offer::{OPEN_SIDE, Offer, shortlist};
 use outlook::Outlook;
 
@@ -48,8 +49,7 @@ fn place(ted: &Ted, request: &Request, variants: &[Variant], cheapest: &Route, w
     // Without modes, later requests are expected to be like this one.
     let (narrowest, usual_width) = forecast.widths.unwrap_or((width, width.m().into()));
     let room = ted.view(Signal { takes: Takes::Label { width: narrowest, convertible }, ..signal });
-    let prices: Vec<_> =
-        ted.topology().edge_ids().map(|id| forecast.price(id, room_per_fibre(ted, &room, id))).collect();
+    let prices = edge_prices(ted, &room);
 
     let views: Vec<_> = variants.iter().map(|variant| ted.view(variant.signal)).collect();
     let problems: Vec<_> = variants
@@ -87,7 +87,7 @@ fn place(ted: &Ted, request: &Request, variants: &[Variant], cheapest: &Route, w
             // Its streams may have labels of their own, which one walk cannot hold.
             let is_known = problem.variant.mode == cheapest.mode && !problem.variant.splits_labels(request);
             let known = is_known.then(|| Walk { score: Score::ZERO, steps: problem.steps_of(cheapest) });
-            for mut walk in known.into_iter().chain(prices.cheapest_walk(problem, work)) {
+            for mut walk in known.into_iter().chain(prices.cheapest_walk(reading, work)) {
                 walk.score = problem.score_of(&walk.steps);
                 placements.extend(
                     prices.place(&mut walk, reading, forecast.is_flexi, &mut outlook).map(|cost| (cost, problem, walk)),
@@ -100,18 +100,31 @@ fn place(ted: &Ted, request: &Request, variants: &[Variant], cheapest: &Route, w
     Some(if request.assignment == Assignment::FirstFit { problem.route(&walk) } else { problem.assign(walk) })
 }
 
+// On bundles, most of the work is counting bits.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn edge_prices(ted: &Ted, view: &View) -> Vec<f32> {
+    let (forecast, mut prices) = (ted.forecast(), Vec::with_capacity(ted.topology().edge_ids().len()));
+    for id in ted.topology().edge_ids() {
+        prices.push(forecast.price(id, room_per_fibre(ted, view, id)));
+    }
+    prices
+}
+
 /// How many channels are usable on the average fibre of an edge. For a bundle, the labels that are not lit stand in.
+#[inline(always)]
 fn room_per_fibre(ted: &Ted, view: &View, id: EdgeId) -> f32 {
     let (edge, fibres) = (ted.topology().edge(id), ted.topology().fibres(id));
     let bundle = (!edge.has_one_fibre()).then(|| ted.link(edge.link));
     let Some((link, band)) = bundle.and_then(|link| Some((link, link.band.as_ref()?))) else {
         return bits::count(view.usable(id)) as f32;
     };
-    let labels = band.labels.len();
-    let spectra = fibres.iter().map(|fibre| link.fibres[fibre.index()].spectrum(edge.direction));
-    let free = spectra.filter(|spectrum| spectrum.up).map(|spectrum| match &spectrum.occupancy {
-        Occupancy::Used(used) => labels.saturating_sub(used.len()),
-        _ => spectrum.free(band).len(),
-    });
-    free.sum::<usize>() as f32 / fibres.len() as f32
+    let (labels, mut free) = (band.labels.len(), 0);
+    for spectrum in fibres.iter().map(|fibre| link.fibres[fibre.index()].spectrum(edge.direction)) {
+        free += match &spectrum.occupancy {
+            _ if !spectrum.up => 0,
+            Occupancy::Used(used) => labels.saturating_sub(used.len()),
+            _ => spectrum.free(band).len(),
+        };
+    }
+    free as f32 / fibres.len() as f32
 }

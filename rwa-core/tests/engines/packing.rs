@@ -1,7 +1,7 @@
 //! The objective `pack` on routes that need a converter.
 
-use gmpls::Grid;
-use rwa_core::{Engine, Network, NodeId, Objective, Request, Route, check};
+use gmpls::{Grid, Width};
+use rwa_core::{Engine, Gbps, Kilometres, Mode, Network, NodeId, Objective, Request, Route, check};
 
 use crate::build::{GHZ_50, chain, fibre, join, network, pool, request, ted};
 
@@ -39,4 +39,28 @@ fn packing_fills_a_gap_on_each_side_of_a_converter() {
     let centres =
         both(&network, request(0, 2)).map(|route| Vec::from_iter(route.hops.iter().map(|hop| hop.label.unwrap().n())));
     assert_eq!(centres, [[4, 54], [24, 74]]);
+}
+
+/// Its first way is the cheapest in both the metric and the prices of the edges.
+#[test]
+fn packing_goes_round_to_spare_the_last_regenerator_of_a_pool() {
+    let mut network = network(5, GHZ_50, 0..=3);
+    for (from, to) in [((0, 1), (1, 1)), ((1, 2), (4, 1)), ((0, 2), (2, 1)), ((2, 2), (3, 1)), ((3, 2), (4, 2))] {
+        let km = if from.0 == 2 { 100.0 } else { 400.0 };
+        let link = join(&mut network, from, to);
+        link.forward.length = Some(Kilometres(km));
+        link.reverse = Some(link.forward.clone());
+    }
+    for (node, converters) in [(1, 1), (2, 20)] {
+        let mut regenerators = pool(converters);
+        regenerators.regenerator = true;
+        network.nodes[node].pools.push(regenerators);
+    }
+    let mut mode = Mode::new("short", Gbps(100.0), Width::new(4).unwrap());
+    mode.reach = Some(Kilometres(600.0));
+    network.modes.push(mode);
+    let mut request = request(0, 4);
+    request.rate = Some(Gbps(100.0));
+    let regenerated_at = both(&network, request).map(|route| route.nodes(&ted(&network)).nth(1));
+    assert_eq!(regenerated_at, [Some(NodeId(1)), Some(NodeId(2))]);
 }

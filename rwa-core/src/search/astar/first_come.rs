@@ -85,12 +85,13 @@ impl Search<'_> {
             for (turn, position) in turns.iter().zip(0..) {
                 if note == position || note >= LATER && turn.score == Score::ZERO {
                     if turn.passage.backward(here, turned) {
-                        let rest = Entry { score: rest.score + problem.score_at(edge.tail, turn), turn: position, ..rest };
+                        let rest =
+                            Entry { score: rest.score + problem.score_at(edge.tail, turn), turn: position, ..rest };
                         self.cross(edge.tail, rest, |from| turn.starts_on(from), turned, next);
                     }
                 } else if note >= LATER && gains_from(turn, note == FIRST) && problem.allows(edge.tail, turn) {
                     let least = least + problem.score_at(edge.tail, turn);
- self.memory.queue.push(Queued { least, entry: index, note: position });
+                    self.memory.queue.push(Queued { least, entry: index, note: position });
                 }
             }
         }
