@@ -5,8 +5,8 @@
 //! 3. The cheapest few of those are also charged for the room that they take from other pairs: the [`outlook`].
 //! 4. Where there are pools, the best of them competes with the cheapest routes that are [`converted`] on the way.
 //!
-//! The constants for transparent routes were fitted on NSFNET and COST239. None depends on the size of a network or of
-//! its band.
+//! The constants for transparent routes were fitted on NSFNET and COST239, and those for converters on a carrier's
+//! network. None depends on the size of a network or of its band.
 
 mod candidates;
 mod converted;
