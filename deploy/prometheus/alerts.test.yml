@@ -38,7 +38,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, job: pce, instance: a}
             exp_annotations:
-              summary: "a has lost OSPF or NATS, and answers from an old TED."
+              summary: "a has lost its feed or NATS, and answers from an old TED."
 
   - interval: 1m
     input_series:

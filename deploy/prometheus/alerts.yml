@@ -20,7 +20,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} has lost OSPF or NATS, and answers from an old TED."
+          summary: "{{ $labels.instance }} has lost its feed or NATS, and answers from an old TED."
 
       - alert: PceTedReloadFailing
         expr: pce_ted_last_reload_successful == 0

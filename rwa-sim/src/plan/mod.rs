@@ -3,6 +3,7 @@
 mod bound;
 mod demand;
 mod draft;
+mod floors;
 mod greedy;
 mod group;
 mod job;
@@ -96,6 +97,7 @@ impl Planner {
                 search.unblock(&mut draft);
                 rebound(&draft, &mut bound);
                 search.narrow(&mut draft, bound.span);
+                search.shorten(&mut draft);
             }
             greedy::shorten(&job, &mut draft);
             // Paths have moved, which can make room for a demand that had none.

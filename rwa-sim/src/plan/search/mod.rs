@@ -1,4 +1,4 @@
-//! Improves a plan by local search: it makes room for blocked demands, and narrows the band.
+//! Improves a plan by local search: it makes room for blocked demands, narrows the band, and undoes detours.
 //!
 //! The [`walker`] knows only [`cells`] of spectrum and the [`shape`]s that paths may take in them. What it finds
 //! becomes the plan once the checker has passed every path that moved.
@@ -23,6 +23,8 @@ use walker::{Choice, Walker};
 
 use super::bound::Bound;
 use super::draft::Draft;
+use super::floors::{Floors, cost_of};
+use super::group::Group;
 use super::job::{Job, Stage};
 use super::spectrum::{hull, limit_to, slices_of_bands, slots_of};
 
@@ -36,13 +38,17 @@ const PATIENT: u64 = 1000;
 /// The moves to make room for one blocked group, and for how many in a row that may fail.
 const UNBLOCKING_MOVES: u64 = 1000;
 const MAX_FAILURES: usize = 50;
+/// The moves to make way for one shorter route, and how often each is tried.
+const SHORTENING_MOVES: u64 = 40;
+const SHORTENING_PASSES: usize = 3;
 /// How often the checker may refuse a plan for one window.
 const MAX_REFUSALS: usize = 32;
 /// Each cell takes 6 bytes. The most for any search, and for one with rivals.
 const MAX_CELLS: usize = 1 << 27;
 const MAX_CELLS_OF_RIVALS: usize = 1 << 23;
-/// The work of checking one group.
+/// The work of checking one group, and of copying it.
 const CHECK_WORK: u64 = 5000;
+const COPY_WORK: u64 = 200;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Outcome {
@@ -137,6 +143,41 @@ impl<'a> Search<'a> {
                 }
             }
         }
+    }
+
+    /// Puts one detour after another on its cheapest routes. If the others make way for less than that gains, it stays.
+    pub fn shorten(&mut self, draft: &mut Draft) {
+        (self.goal, self.work_left) = ((Stage::Shortening, None), WORK / 8 * self.job.effort as u64);
+        self.walker.confine(self.stock.cells.within(&draft.band()));
+        let (job, window, mut floors) = (self.job, self.limit(), Floors::new(self.job.ted));
+        for _ in 0..SHORTENING_PASSES {
+            for group in floors.detours(&job.groups, draft) {
+                let shapes = std::mem::take(&mut self.stock.shapes[group.id]);
+                let outcome = (!shapes.is_empty()).then(|| self.try_cheapest(draft, group, &window)).flatten();
+                self.stock.shapes[group.id] = shapes;
+                if outcome == Some(Outcome::Ended) || self.work_left == 0 {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// `None` if the group has no cheaper routes.
+    fn try_cheapest(&mut self, draft: &mut Draft, group: &Group, window: &LabelLimit) -> Option<Outcome> {
+        self.spend(self.job.work_of(group));
+        self.stock.add_computed(group, window, &[])?;
+        (cost_of(&*self.stock.shapes[group.id].first()?.routes) < cost_of(draft.routes_of(group)?)).then_some(())?;
+        let (mut trial, before) = (draft.clone(), self.adopted.clone());
+        self.spend(COPY_WORK * before.len() as u64);
+        self.walker.unsettle(group.id);
+        let outcome = self.solve(&mut trial, SHORTENING_MOVES);
+        if outcome == Outcome::Solved && cost_of(trial.routes()) < cost_of(draft.routes()) {
+            *draft = trial;
+        } else {
+            self.walker.restore(&before);
+            self.adopted = before;
+        }
+        Some(outcome)
     }
 
     fn brief(&self) -> u64 {
