@@ -49,3 +49,18 @@ fn ctrl_c_gives_the_best_plan_so_far() {
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), report["placed"].as_array().map(Vec::len)), (Some(0), Some(40)));
 }
+
+#[test]
+fn signals_of_two_widths_on_a_counted_port_are_kept_as_lightpaths() {
+    let ted = json!({
+        "version": 1,
+        "grid": {"type": "flexi", "labels": "0..63"},
+        "nodes": [
+            {"name": "A", "router_id": "10.0.0.1", "restrictions": [{"ports": 1, "max_signals": 2}]},
+            {"name": "B", "router_id": "10.0.0.2"},
+        ],
+        "links": [{"from": "A", "to": "B"}],
+    });
+    let run = plan(Some(ted), "from,to,width_ghz\nA,B,50\nA,B,25\n", "--lightpaths --json");
+    assert_eq!((run.code, report(&run)["ted"]["lightpaths"].as_array().map(Vec::len)), (Some(0), Some(2)), "{run:?}");
+}

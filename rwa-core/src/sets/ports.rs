@@ -81,8 +81,11 @@ fn choose(solver: &mut Solver, joint: &Joint, ted: &Ted, rivals: &[Termination],
             let rules = rules(streams);
             let line = rules.edge_port(rival.edge, [Side::Out, Side::In][rival.end]);
             let own = label.and_then(|label| rules.space.channel(label)).filter(|_| labelled);
-            let mut channels =
-                own.map_or_else(|| Channels::any(rules.space.words()), |own| Channels::only(rules.space.words(), own));
+            let mut channels = match (own, line.labelling) {
+                (Some(own), _) => Channels::only(rules.space.words(), own),
+                (None, Some((grid, _))) => rules.space.of_grid(grid),
+                (None, None) => Channels::any(rules.space.words()),
+            };
             rules.terminate(&line, port, &mut channels);
             // Another mode may pass where this one does not.
             !bits::is_empty(&channels) || !labelled && rival.route.mode.is_some() && is_free(ted, rival.node, port)

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gmpls::LabelSet;
-use rwa_core::{Claim, Direction, FibreId, LinkId, Route, Ted, check};
+use rwa_core::{Claim, Direction, FibreId, Link, LinkId, Route, Ted, check};
 
-use super::group::{Group, Risks};
+use super::group::{Group, Risks, has_priorities};
 use super::spectrum::{Slices, hull, slots_of};
 
 /// A shared backup on one direction of a fibre.
@@ -25,11 +25,19 @@ pub(super) struct Draft {
     /// For each group, one route for each member.
     routes: Vec<Option<Arc<[Route]>>>,
     sharers: BTreeMap<(LinkId, FibreId, bool), Vec<Sharer>>,
+    /// Where a path may pre-empt others, giving back what it took does not undo taking it. So these links are kept as
+    /// they were, with what has been taken since.
+    preemptible: BTreeMap<LinkId, (Arc<Link>, Vec<Claim>)>,
 }
 
 impl Draft {
     pub fn new(ted: &Ted, groups: &[Group]) -> Self {
-        Self { ted: ted.clone(), routes: vec![None; groups.len()], sharers: BTreeMap::new() }
+        Self {
+            ted: ted.clone(),
+            routes: vec![None; groups.len()],
+            sharers: BTreeMap::new(),
+            preemptible: BTreeMap::new(),
+        }
     }
 
     pub fn routes_of(&self, group: &Group) -> Option<&[Route]> {
@@ -107,6 +115,12 @@ impl Draft {
                 sharers.push(Sharer { path: (group.id, member), labels: own, risks: risks.clone() });
             }
         }
+        for (id, claim) in claims.iter().filter_map(|claim| Some((link_of(claim)?, claim))) {
+            let link = self.ted.link(id);
+            if has_priorities(link) {
+                self.preemptible.entry(id).or_insert_with(|| (link.clone().into(), Vec::new())).1.push(claim.clone());
+            }
+        }
         self.ted.take(&claims);
     }
 
@@ -120,7 +134,25 @@ impl Draft {
                 *labels = labels.difference(&union(sharers.iter()));
             }
         }
+        claims.retain(|claim| self.undo(claim).is_none());
         self.ted.give_back(&claims);
+    }
+
+    /// `None` if the claim is not on a preemptible link.
+    fn undo(&mut self, claim: &Claim) -> Option<()> {
+        let id = link_of(claim)?;
+        let (link, taken) = self.preemptible.get_mut(&id)?;
+        taken.remove(taken.iter().position(|other| other == claim)?);
+        self.ted.replace_link(id, Link::clone(link)).ok()?;
+        self.ted.take(&*taken);
+        Some(())
+    }
+}
+
+fn link_of(claim: &Claim) -> Option<LinkId> {
+    match *claim {
+        Claim::Labels { link, .. } | Claim::GreyFibre { link, .. } | Claim::Bandwidth { link, .. } => Some(link),
+        _ => None,
     }
 }
 

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use rwa_core::{
-    Diversity, Engine, LabelLimit, NoPath, Objective, Occupancy, Request, Resource, Route, Synchronised, Ted, check,
+    Diversity, Engine, LabelLimit, Link, NoPath, Objective, Occupancy, Request, Resource, Route, Spectrum,
+    Synchronised, Ted, check,
 };
 
 use super::demand::Demand;
@@ -176,12 +177,23 @@ impl Group {
         }
     }
 
-    /// For a backup that may share, the risks of its working path. A summary does not tell which fibre it is on.
+    /// For a backup that may share, the risks of its working path.
     pub fn risks(&self, ted: &Ted, routes: &[Route], member: usize) -> Option<Risks> {
         let working = (self.members[member].role == Role::SharedBackup).then(|| member - 1)?;
-        let fibres = routes[member].hops.iter().map(|hop| &ted.link(hop.link).fibres[hop.fibre.index()]);
-        let mut spectra = fibres.flat_map(|fibre| [&fibre.forward, &fibre.reverse]);
-        let is_summarised = spectra.any(|spectrum| matches!(spectrum.occupancy, Occupancy::Counts(_)));
-        (!is_summarised).then(|| Risks(routes[working].risks(ted, &self.set.requests[working]).into_iter().collect()))
+        // A summary does not tell which fibre a path is on, and a label that is lit is gone at every priority.
+        let is_summary = |link| spectra(link).any(|spectrum| matches!(spectrum.occupancy, Occupancy::Counts(_)));
+        let mut links = routes[member].hops.iter().map(|hop| ted.link(hop.link));
+        let may_share = !links.any(|link| is_summary(link) || has_priorities(link));
+        may_share.then(|| Risks(routes[working].risks(ted, &self.set.requests[working]).into_iter().collect()))
     }
+}
+
+/// Whether what a link offers depends on the priority of a path.
+pub(super) fn has_priorities(link: &Link) -> bool {
+    spectra(link).any(|spectrum| spectrum.by_priority.is_some())
+        || link.reverse.iter().chain([&link.forward]).any(|way| way.unreserved.is_some())
+}
+
+fn spectra(link: &Link) -> impl Iterator<Item = &Spectrum> {
+    link.fibres.iter().flat_map(|fibre| [&fibre.forward, &fibre.reverse])
 }

@@ -91,3 +91,13 @@ fn demands_that_are_apart_share_no_link_and_are_placed_together() {
     two[1].apart = vec![Apart::new(9)];
     assert_eq!(refusals(&two), [None, Some(Refusal::NotApart)]);
 }
+
+#[test]
+fn pairs_end_in_banks_with_contention_over_links_of_both_grids() {
+    let mut network = network(fixed(4), &["AB", "BC", "CA"]);
+    network["links"][0]["grid"] = json!({"type": "cwdm", "labels": "0..3"});
+    network["nodes"][1]["add_drop"] = json!([{"ports": "101..104", "contention": true, "used": 0}]);
+    let ted = ted(&network);
+    let plan = plan(&ted, &demands(&ted, &["AB"; 3], Some(Backup::default())), Objective::Pack);
+    assert_eq!(plan.placements.iter().flatten().count(), 2);
+}

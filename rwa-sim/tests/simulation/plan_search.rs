@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use gmpls::{Label, Width};
+use gmpls::{Label, Priority, Width};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -189,6 +189,21 @@ fn a_narrower_band_is_not_bought_with_a_wish_or_a_limit() {
 fn a_few_demands_find_long_detours() {
     let ted = ted(&network(fixed(8), &["AB", "AC", "CD", "DE", "EF", "FG", "GH", "HB"]));
     assert_eq!(plan(&ted, &demands(&ted, &["AB"; 2], None), Objective::Pack).spectrum.span, Gigahertz(50.0));
+}
+
+#[test]
+fn a_path_that_moves_leaves_what_it_pre_empted_as_it_was() {
+    let mut network = network(fixed(4), &["AB", "BC", "BD"]);
+    network["links"][0]["available_by_priority"] = json!({"0..3": "0..3", "4..7": "3"});
+    for (link, used) in ["0", "0..2", "1..3"].into_iter().enumerate() {
+        network["links"][link]["used"] = json!(used);
+    }
+    let ted = ted(&network);
+    let mut demands = demands(&ted, &["AB", "BC", "AD"], None);
+    [demands[0].request.setup_priority, demands[2].request.setup_priority] =
+        [0, 7].map(|it| Priority::new(it).unwrap());
+    let packed = plan(&ted, &demands, Objective::Pack);
+    assert_eq!((packed.spectrum.span, packed.placements[2].is_err()), (Gigahertz(50.0), true));
 }
 
 #[test]

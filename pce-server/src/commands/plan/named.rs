@@ -13,7 +13,7 @@ use crate::query::wanted_keys;
 
 /// `ted` with a lightpath for each demand that was placed. A name that is taken gets a number.
 pub fn lit(ted: &Ted, traffic: &Traffic, plan: &Plan) -> anyhow::Result<Ted> {
-    let (mut lit, mut renamed) = (ted.clone(), 0);
+    let (mut lightpaths, mut taken, mut renamed) = (Vec::new(), HashSet::new(), 0);
     let given: HashSet<_> = traffic.about.iter().map(|about| &about.name).collect();
     for ((About { name, keys, .. }, demand), placement) in
         traffic.about.iter().zip(&traffic.paths).zip(&plan.placements)
@@ -24,13 +24,21 @@ pub fn lit(ted: &Ted, traffic: &Traffic, plan: &Plan) -> anyhow::Result<Ted> {
         // Only paths that are marked as backups may share labels.
         lightpath.paths.iter_mut().skip(1).for_each(|path| path.backup = demand.backup.is_some_and(|it| it.shared));
         for number in 2.. {
-            if lit.lightpath(&lightpath.name).is_none() && (number == 2 || !given.contains(&lightpath.name)) {
+            let is_free = ted.lightpath(&lightpath.name).is_none() && (number == 2 || !given.contains(&lightpath.name));
+            if is_free && taken.insert(lightpath.name.clone()) {
                 break;
             }
             lightpath.name = format!("{name} ({number})");
         }
         renamed += usize::from(lightpath.name != *name);
         lightpath.query = Some(query(&lightpath, demand, keys).to_string().into());
+        lightpaths.push(lightpath);
+    }
+    // A port's `max_signals` would take a wide slot that is lit for several of a later, narrower one.
+    lightpaths
+        .sort_by_key(|it| it.paths.iter().flat_map(|path| &path.hops).filter_map(|hop| hop.labels[0]?.width()).max());
+    let mut lit = ted.clone();
+    for lightpath in lightpaths {
         lit.add_lightpath(lightpath).map_err(|error| anyhow!("cannot keep the plan as lightpaths: {error}"))?;
     }
     if renamed > 0 {
