@@ -131,7 +131,7 @@ impl Proposal {
             Edit::Load { ted, fingerprint } => (prepared(loaded(ted, now)?), Some(fingerprint.clone())),
         };
         let mut history = current.map(|current| current.history.clone()).unwrap_or_default();
-        history.push(self.event(actual + 1));
+        history.push(self.event(actual + 1, now));
         Ok(Some(Revision::new(ted, actual + 1, source).with_history(history)))
     }
 
@@ -146,11 +146,11 @@ impl Proposal {
         }
     }
 
-    fn event(&self, version: u64) -> Event {
+    fn event(&self, version: u64, before: Option<&Ted>) -> Event {
         match &self.edit {
             Edit::Changes(changes) => Event::of_changes(version, &self.sender, changes),
             Edit::Replace(ted) => Event::of_ted(version, &self.sender, "replace the TED", ted),
-            Edit::Learn(ted) => Event::of_ted(version, &self.sender, "learn the network", ted),
+            Edit::Learn(ted) => Event::of_news(version, &self.sender, before.map(Ted::declared), ted),
             Edit::Load { ted, .. } => Event::of_ted(version, &self.sender, "load the file", ted),
         }
     }

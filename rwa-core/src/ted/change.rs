@@ -98,6 +98,14 @@ impl Ted {
         ted
     }
 
+    /// The links that have been replaced since `earlier`, found without looking at the others.
+    ///
+    /// `None` if the two do not stem from one TED with the same nodes and links.
+    pub fn links_changed_since<'a>(&'a self, earlier: &'a Self) -> Option<impl Iterator<Item = LinkId> + 'a> {
+        let changed = self.inventory.links.differing(&earlier.inventory.links).map(|index| LinkId(index as u32));
+        Arc::ptr_eq(&self.directory, &earlier.directory).then_some(changed)
+    }
+
     /// The links that may share an exclusive set with a node's add/drop ports.
     pub(super) fn limited_by_ports_of<T>(&self, node: NodeId) -> Vec<(LinkId, Option<T>)> {
         let is_exclusive = self.node(node).restrictions.iter().any(|rule| rule.exclusive);

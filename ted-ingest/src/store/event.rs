@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use rwa_core::{Direction, Link, Ted};
+use rwa_core::{Direction, Link, LinkEnd, LinkId, Ted};
 use serde::{Deserialize, Serialize};
 
 use crate::Change;
@@ -33,18 +33,25 @@ impl Event {
 
     /// One for a list of changes. It names the first few, and counts the rest.
     pub fn of_changes(version: u64, sender: &str, changes: &[Change]) -> Self {
-        let Some((first, rest)) = changes.split_first() else { return Self::new(version, sender, "no changes") };
-        let room = MAX_SUMMARY - ROOM_FOR_REST;
-        let mut summary = one_line(&first.summary(), room);
-        for (named, words) in rest.iter().map(Change::summary).enumerate() {
-            summary += "; ";
-            if summary.len() + words.len() > room {
-                summary += &format!("and {} more", rest.len() - named);
-                break;
-            }
-            summary += &words;
-        }
-        Self::new(version, sender, &summary)
+        Self::new(version, sender, &listed(changes, Change::summary))
+    }
+
+    /// One for what a feed has learnt. It names the links that changed, if the TED has kept its shape.
+    pub fn of_news(version: u64, sender: &str, before: Option<&Ted>, ted: &Ted) -> Self {
+        let changed = before.and_then(|before| Some((before, Vec::from_iter(ted.links_changed_since(before)?))));
+        let Some((before, links)) = changed.filter(|(_, links)| !links.is_empty()) else {
+            return Self::of_ted(version, sender, "learn the network", ted);
+        };
+        let news = |&id: &LinkId| {
+            let (link, name) = (ted.link(id), |end: &LinkEnd| &ted.node(end.node).name);
+            let state = match (is_down(before.link(id)), is_down(link)) {
+                (false, true) => "is down",
+                (true, false) => "is up",
+                _ => "has changed",
+            };
+            format!("the link from {} to {} {state}", name(&link.from), name(&link.to))
+        };
+        Self::new(version, sender, &listed(&links, news))
     }
 
     /// One for a whole TED, whose size follows the words of `action`.
@@ -76,6 +83,21 @@ impl Event {
     pub fn summary(&self) -> &str {
         &self.summary
     }
+}
+
+/// The first few in words, and how many are left.
+fn listed<T>(items: &[T], words: impl Fn(&T) -> String) -> String {
+    let Some((first, rest)) = items.split_first() else { return "no changes".into() };
+    let room = MAX_SUMMARY - ROOM_FOR_REST;
+    let mut summary = one_line(&words(first), room);
+    for (named, words) in rest.iter().map(words).enumerate() {
+        summary += "; ";
+        if summary.len() + words.len() > room {
+            return summary + &format!("and {} more", rest.len() - named);
+        }
+        summary += &words;
+    }
+    summary
 }
 
 /// Whether some direction that it has is down.
@@ -111,5 +133,16 @@ mod tests {
     fn texts_are_bounded_and_on_one_line() {
         let event = Event::new(1, &"\n".repeat(999), &"x".repeat(999));
         assert_eq!((event.sender, event.summary), (r"\n".repeat(62) + "...", "x".repeat(253) + "..."));
+    }
+
+    #[test]
+    fn news_names_the_links_that_changed() {
+        let up = crate::nsfnet();
+        let down = crate::apply(&up, &[cut("Seattle")]).unwrap();
+        let summary = |before, after| Event::of_news(1, "", Some(before), after).summary;
+        assert_eq!(summary(&up, &down), "the link from Seattle to PaloAlto is down");
+        assert_eq!(summary(&down, &up), "the link from Seattle to PaloAlto is up");
+        let anew = Ted::new(up.to_network()).unwrap();
+        assert_eq!(summary(&anew, &down), "learn the network: 14 nodes, 21 links, 1 down");
     }
 }
