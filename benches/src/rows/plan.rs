@@ -24,7 +24,7 @@ pub fn carrier(bench: &mut Bench) -> Result<()> {
         writeln!(demands, "from,to,gbps,backup")?;
         for (index, request) in requests.iter().cycle().take(count).enumerate() {
             let [from, to] = [&request.source, &request.destination].map(|end| &ted.node(end.node).name);
-            let backup = if index / GBPS.len() % 4 == 0 { "srlg" } else { "none" };
+            let backup = if (index / GBPS.len()).is_multiple_of(4) { "srlg" } else { "none" };
             writeln!(demands, "{from},{to},{},{backup}", GBPS[index % GBPS.len()])?;
         }
         let mut command = Command::new(programs::sibling("pce")?);
