@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rwa_core::{Claim, Direction, LabelLimit, Resource, Route, Spectrum, Ted};
+use rwa_core::{Budget, Claim, Direction, LabelLimit, Resource, Route, Spectrum, Ted};
 
 use super::cells::Cells;
 use super::mesh::Mesher;
@@ -24,6 +24,8 @@ const MESH_SHARE: u64 = 4;
 const SMALL_MESHES: usize = 200_000;
 /// The most shapes of a group without a mesh.
 const MAX_SHAPES: usize = 16;
+/// A shape need not be proven the cheapest.
+const SHAPE_BUDGET: Budget = Budget(500_000);
 
 /// What is known of one group.
 #[derive(Debug, Clone, Default)]
@@ -89,9 +91,10 @@ impl<'a> Stock<'a> {
 
     /// Asks the engine for a shape that the group does not have, as if the other groups took no spectrum.
     pub fn add_computed(&mut self, group: &Group, window: &LabelLimit, shunned: &[Resource]) -> Option<()> {
-        let equipment = &self.accounts[group.id].equipment;
+        let (mut engine, equipment) = (self.job.engine, &self.accounts[group.id].equipment);
+        engine.budget = engine.budget.min(SHAPE_BUDGET);
         self.spare.give_back(equipment);
-        let routes = group.compute(self.job.engine, &self.spare, Some(window), shunned);
+        let routes = group.compute(engine, &self.spare, Some(window), shunned);
         self.spare.take(equipment);
         let is_known =
             |routes: &[Route]| self.shapes[group.id].iter().any(|it| it.slack.is_none() && it.is_along(routes));
