@@ -170,3 +170,12 @@ fn a_missing_backup_is_explained() {
         assert!(blocked["cause"] == cause && blocked["message"].as_str().unwrap().contains(place), "{blocked}");
     }
 }
+
+#[test]
+fn names_that_differ_only_in_how_an_accent_is_written_get_a_number() {
+    let run = plan(Some(line_ted()), "name,from,to\nCaf\u{e9},A,B\nCafe\u{301},A,B\n", "--lightpaths --json");
+    assert_eq!(run.code, Some(0), "{run:?}");
+    let names: Value =
+        report(&run)["ted"]["lightpaths"].as_array().unwrap().iter().map(|it| it["name"].clone()).collect();
+    assert_eq!(names, json!(["Caf\u{e9}", "Caf\u{e9} (2)"]));
+}

@@ -291,7 +291,9 @@ impl Overlay {
 }
 
 impl Lightpath {
-    fn with_composed_names(mut self) -> Self {
+    /// The same, with its own name and those of its carriers as a TED keeps them: in Unicode's NFC.
+    #[must_use]
+    pub fn with_composed_names(mut self) -> Self {
         let carriers = self.paths.iter_mut().flat_map(|path| &mut path.hops).filter_map(|hop| hop.lightpath.as_mut());
         for name in carriers.chain([&mut self.name]).filter(|name| !name.is_ascii()) {
             *name = composed(name).into_owned();

@@ -20,7 +20,8 @@ pub fn lit(ted: &Ted, traffic: &Traffic, plan: &Plan) -> anyhow::Result<Ted> {
     {
         let Ok(placement) = placement else { continue };
         let paths = placement.routes().map(|route| StoredPath::of(ted, &demand.request, route));
-        let mut lightpath = Lightpath::new(name, paths.collect());
+        let mut lightpath = Lightpath::new(name, paths.collect()).with_composed_names();
+        let name = lightpath.name.clone();
         // Only paths that are marked as backups may share labels.
         lightpath.paths.iter_mut().skip(1).for_each(|path| path.backup = demand.backup.is_some_and(|it| it.shared));
         for number in 2.. {
@@ -30,7 +31,7 @@ pub fn lit(ted: &Ted, traffic: &Traffic, plan: &Plan) -> anyhow::Result<Ted> {
             }
             lightpath.name = format!("{name} ({number})");
         }
-        renamed += usize::from(lightpath.name != *name);
+        renamed += usize::from(lightpath.name != name);
         lightpath.query = Some(query(&lightpath, demand, keys).to_string().into());
         lightpaths.push(lightpath);
     }
