@@ -78,10 +78,9 @@ impl Ted {
     #[must_use]
     pub fn with_tables_of(&self, other: &Self) -> Self {
         let (mut ted, mut touched) = (self.clone(), Touched::default());
-        if !Arc::ptr_eq(&self.directory, &other.directory) || self.overlay.is_some() || other.overlay.is_some() {
-            return ted;
-        }
-        for id in self.inventory.links.differing(&other.inventory.links).map(|index| LinkId(index as u32)) {
+        let has_lightpaths = self.overlay.is_some() || other.overlay.is_some();
+        let Some(changed) = self.links_changed_since(other).filter(|_| !has_lightpaths) else { return ted };
+        for id in changed {
             if !have_the_same_noise(other.link(id), self.link(id)) {
                 return ted;
             }

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use gmpls::{Grid, Label};
-use rwa_core::{Kilometres, Occupancy, Request, Route, Ted};
+use rwa_core::{Kilometres, Request, Route, Ted};
 
 use super::draft::Draft;
 use super::group::Role;
 use super::job::{Job, Stage};
 use super::relaxation::{Flow, Relaxation};
-use super::spectrum::{Gigahertz, SpectrumUse, common_divisor};
+use super::spectrum::{Gigahertz, SpectrumUse, common_divisor, fibres_in};
 use crate::graph::{Edge, Graph};
 
 /// Limits the rounds on large networks, counted in edges times sources.
@@ -80,11 +80,7 @@ fn counted_fibres(ted: &Ted, edge: &Edge) -> u64 {
         return 0;
     }
     let spectra = link.fibres.iter().map(|fibre| fibre.spectrum(edge.direction)).filter(|spectrum| spectrum.up);
-    let fibres = spectra.map(|spectrum| match &spectrum.occupancy {
-        Occupancy::Counts(counts) => counts.values().max().map_or(1, |&count| count.max(1).into()),
-        _ => 1,
-    });
-    fibres.sum()
+    spectra.map(|spectrum| u64::from(fibres_in(spectrum).max(1))).sum()
 }
 
 /// The slices of one channel, if every link with a grid has the same fixed DWDM grid.

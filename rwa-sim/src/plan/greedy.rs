@@ -27,7 +27,7 @@ pub(super) fn first_plan(job: &Job, rounds: usize) -> Draft {
     });
     let work: u64 = job.groups.iter().map(|group| job.work_of(group)).sum();
     let affordable = (MAX_WORK.saturating_mul(job.effort as u64) / work.max(1)).max(2);
-    let (mut best, largest_first) = (Draft::new(job.ted, &job.groups), order.clone());
+    let mut best = Draft::new(job.ted, &job.groups);
     for round in 0..affordable.min(rounds.max(1) as u64) {
         let mut draft = Draft::new(job.ted, &job.groups);
         for batch in order.chunks(BATCH) {
@@ -39,7 +39,7 @@ pub(super) fn first_plan(job: &Job, rounds: usize) -> Draft {
         let blocked = draft.blocked(&job.groups);
         if round == 0 && blocked > job.groups.len() / 10 + 1 {
             // Where so much is short, small demands make it go furthest.
-            order = largest_first.iter().rev().copied().collect();
+            order.reverse();
         } else {
             order.sort_by_key(|group| draft.routes_of(group).is_some());
         }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use gmpls::{Grid, Label, LabelSet, Width};
-use rwa_core::{Band, LabelLimit, Route, Scope, Ted};
+use rwa_core::{Band, LabelLimit, Occupancy, Route, Scope, Spectrum, Ted};
 
 /// A run of slices. Slice `n` starts at 193.1 THz + n x 6.25 GHz.
 pub(super) type Slices = Range<i32>;
@@ -100,6 +100,12 @@ pub(super) fn limit_to(ted: &Ted, window: &Slices) -> LabelLimit {
     let mut limit = LabelLimit::except(Scope::Everywhere, Grid::Flexi, outside.clone());
     limit.slots.extend(Width::new(1).map(|narrowest| (narrowest, outside)));
     limit
+}
+
+/// How many fibres one spectrum stands for: its highest count, if it is a summary.
+pub(super) fn fibres_in(spectrum: &Spectrum) -> u32 {
+    let Occupancy::Counts(counts) = &spectrum.occupancy else { return 1 };
+    counts.values().copied().max().unwrap_or(1)
 }
 
 /// The largest number that divides all of them; zero if all are zero.

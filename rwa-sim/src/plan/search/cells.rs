@@ -8,7 +8,7 @@ use gmpls::{Grid, LabelSet};
 use rwa_core::{Band, Direction, FibreId, LinkId, NodeId, Occupancy, Port, Spectrum, Ted};
 
 use crate::plan::group::Group;
-use crate::plan::spectrum::{Slices, common_divisor, runs_of};
+use crate::plan::spectrum::{Slices, common_divisor, fibres_in, runs_of};
 
 /// The most fibres of a summary that are told apart.
 const MAX_COUNT: u32 = 64;
@@ -106,6 +106,11 @@ impl Cells {
         (0..2 * (self.strands.len() + self.add_drops.len()) as u32).map(Lane)
     }
 
+    /// The cells of all lanes together.
+    pub fn size(&self) -> usize {
+        self.count * self.lanes().len()
+    }
+
     pub fn lanes_of(&self, link: LinkId, direction: Direction) -> impl Iterator<Item = Lane> + use<> {
         self.strands_of_link[link.index()].clone().map(move |pair| Lane::new(pair, direction == Direction::Reverse))
     }
@@ -159,11 +164,6 @@ impl Cells {
     pub fn holding(&self, slices: u64) -> usize {
         slices.div_ceil(self.step as u64) as usize
     }
-}
-
-fn fibres_in(spectrum: &Spectrum) -> u32 {
-    let Occupancy::Counts(counts) = &spectrum.occupancy else { return 1 };
-    counts.values().copied().max().unwrap_or(1)
 }
 
 /// What a request of any priority may take.

@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         }
         let cells = Cells::new(job.ted, &job.groups, band, draft.routes().flat_map(slots_of));
         let stage = if is_complete { Stage::Narrowing } else { Stage::Unblocking };
-        (cells.count * cells.lanes().len() <= MAX_CELLS && job.goes_on(stage, draft, None)).then_some(())?;
+        (cells.size() <= MAX_CELLS && job.goes_on(stage, draft, None)).then_some(())?;
         let mut stock = Stock::new(job, draft, cells);
         let table = Table::new(&stock.spare, &stock.cells, &bound.scarcity);
         let mut walker = Walker::new(table, job.groups.len(), 0..stock.cells.count);
@@ -181,7 +181,7 @@ impl<'a> Search<'a> {
     }
 
     fn brief(&self) -> u64 {
-        (BRIEF * self.job.groups.len() as u64).min(self.patience())
+        BRIEF * self.job.groups.len() as u64
     }
 
     /// The most moves for a hard step. A small plan has few ways to go, and so needs few.
@@ -225,8 +225,7 @@ impl<'a> Search<'a> {
             } else if moves >= most_moves || refusals > MAX_REFUSALS {
                 return Outcome::Unsolved;
             }
-            let may_copy = self.stock.cells.count * self.stock.cells.lanes().len() <= MAX_CELLS_OF_RIVALS;
-            if moves >= self.brief() && rivals.is_empty() && may_copy {
+            if moves >= self.brief() && rivals.is_empty() && self.stock.cells.size() <= MAX_CELLS_OF_RIVALS {
                 rivals = (1..Walker::RIVALS).map(|number| self.walker.rival(number)).collect();
             }
             let (shapes, round) = (&self.stock.shapes, (moves / 2 + self.brief() / 64 + 8).min(most_moves - moves));
